@@ -1,7 +1,8 @@
 import { remember } from '../core/facts.js';
 import { originOf, withoutFragment, withoutQuery } from '../core/urls.js';
 import type { Audit } from './audit.js';
-import { audits, auditOfTab, whenReady } from './registry.js';
+import { audits, auditOfFrame, whenReady } from './registry.js';
+import type { RequestHandlers } from './request-listeners.js';
 import { bodyFrom, headersFrom } from './web-request.js';
 
 type Details = Pick<
@@ -18,7 +19,7 @@ const navigations = new Set<string>();
 
 /** A service or shared worker's request names no tab, only an origin. */
 function ownersOf({ tabId, initiator = '' }: Details): Audit[] {
-  if (tabId >= 0) return [auditOfTab(tabId) ?? []].flat();
+  if (tabId >= 0) return [auditOfFrame(tabId) ?? []].flat();
   return [...audits.values()].filter(({ saved: { facts } }) => facts.frameOrigins.includes(initiator));
 }
 
@@ -93,20 +94,9 @@ const onFailure = whenReady((details: chrome.webRequest.OnErrorOccurredDetails) 
   deliver(details, ({ engine }) => engine.traffic.failed(details.requestId), true);
 });
 
-/** Listeners with `extraHeaders` slow every request in the browser, so they exist only during an audit. */
-export function listenToNetwork(on: boolean): void {
-  const { onBeforeRequest, onSendHeaders, onHeadersReceived, onErrorOccurred } = chrome.webRequest;
-  if (on === onBeforeRequest.hasListener(onRequest)) return;
-  if (!on) {
-    onBeforeRequest.removeListener(onRequest);
-    onSendHeaders.removeListener(onSend);
-    onHeadersReceived.removeListener(onResponse);
-    onErrorOccurred.removeListener(onFailure);
-    return;
-  }
-  const filter = { urls: ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'] };
-  onBeforeRequest.addListener(onRequest, filter, ['requestBody']);
-  onSendHeaders.addListener(onSend, filter, ['requestHeaders', 'extraHeaders']);
-  onHeadersReceived.addListener(onResponse, filter, ['responseHeaders', 'extraHeaders']);
-  onErrorOccurred.addListener(onFailure, filter);
-}
+export const requestHandlers: RequestHandlers = {
+  request: onRequest,
+  send: onSend,
+  response: onResponse,
+  failure: onFailure,
+};

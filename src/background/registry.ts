@@ -11,7 +11,7 @@ export function auditOfTab(tabId: number | undefined): Audit | undefined {
   return undefined;
 }
 
-/** A tab's last messages can arrive after the news that it has closed. */
+/** A tab's last messages and requests can arrive after the news that it has closed. */
 export function auditOfFrame(tabId: number | undefined): Audit | undefined {
   return auditOfTab(tabId) ?? [...audits.values()].find(({ closedTabs }) => closedTabs.has(tabId ?? -1));
 }
@@ -24,6 +24,8 @@ export function whenReady<Args extends unknown[]>(
     else listener(...args);
   };
 }
+
+export const isRestoring = (): boolean => waiting !== undefined;
 
 export function openGate(): void {
   const held = waiting ?? [];
