@@ -1,4 +1,4 @@
-import { remember } from '../core/facts.js';
+import { remember } from '../core/collections.js';
 import {
   frameMessageSchema,
   type FrameMessage,

@@ -1,4 +1,4 @@
-import { remember } from '../core/facts.js';
+import { remember } from '../core/collections.js';
 import { originOf, withoutFragment, withoutQuery } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { audits, auditOfFrame, whenReady } from './registry.js';

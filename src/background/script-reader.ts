@@ -1,10 +1,11 @@
 import { AnyMap, originalPositionFor, sourceContentFor, type TraceMap } from '@jridgewell/trace-mapping';
 import type { AuditCore } from '../core/engine/audit-core.js';
 import { noteTargets, targetsIn } from '../core/engine/documents.js';
-import { remember } from '../core/facts.js';
+import { remember } from '../core/collections.js';
 import { importsOf } from '../core/rules/worker-scripts.js';
 import type { StackFrame } from '../core/schema/report.js';
 import { originOf, parseUrl, withoutQuery } from '../core/urls.js';
+import { PendingWork } from './timing.js';
 
 const SCRIPT_PATH = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 const LARGEST_FILE = 40_000_000;
@@ -21,7 +22,7 @@ export class ScriptReader {
   readonly #maps = new Map<string, TraceMap | undefined>();
   readonly #positions = new Map<string, StackFrame['original']>();
   readonly #asked = new Set<string>();
-  readonly #pending = new Set<Promise<void>>();
+  readonly #pending = new PendingWork();
   /** Scripts that the browser was seen loading for this audit, each with the origin that loaded it. */
   readonly #loaded = new Map<string, string | undefined>();
   readonly #senders = new Set<string>();
@@ -38,7 +39,7 @@ export class ScriptReader {
   resolve({ url, line, column }: StackFrame): StackFrame['original'] {
     if (!this.#maps.has(url) && this.#maps.size < MOST_FILES && this.#isScript(url)) {
       this.#maps.set(url, undefined);
-      this.#track(this.#readMap(url));
+      this.#pending.add(this.#readMap(url));
     }
     const map = this.#maps.get(url);
     if (!map || line < 1 || column < 1) return undefined;
@@ -52,7 +53,7 @@ export class ScriptReader {
       for (const url of [worker.url, ...worker.imports]) {
         if (this.#asked.has(url) || this.#asked.size >= MOST_FILES) continue;
         this.#asked.add(url);
-        this.#track(
+        this.#pending.add(
           this.#read(url, worker.url).then(({ text }) => {
             if (text === undefined) {
               return this.#core.noteGap(
@@ -82,7 +83,7 @@ export class ScriptReader {
         .slice(-MOST_SENDER_SCRIPTS);
       // All at once: a verdict from some of the scripts could be overturned by the rest.
       const reads = Promise.all(urls.map(([url]) => this.#read(url)));
-      this.#track(
+      this.#pending.add(
         reads.then((files) =>
           files.forEach(({ text = '' }) => noteTargets(this.#core, origin, targetsIn(text))),
         ),
@@ -100,13 +101,8 @@ export class ScriptReader {
     this.#positions.clear();
   }
 
-  async idle(): Promise<void> {
-    while (this.#pending.size > 0) await Promise.all(this.#pending);
-  }
-
-  #track(work: Promise<void>): void {
-    const tracked: Promise<void> = work.catch(() => {}).finally(() => this.#pending.delete(tracked));
-    this.#pending.add(tracked);
+  idle(): Promise<void> {
+    return this.#pending.idle();
   }
 
   /** A page can forge a stack frame, and a document's address may spend a one-time code if fetched again. */

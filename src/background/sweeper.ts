@@ -1,6 +1,6 @@
 import type { BrowserCookie } from '../core/engine/cookie-jar.js';
 import type { Engine } from '../core/engine/engine.js';
-import { keyOf } from '../core/facts.js';
+import { keyOf } from '../core/collections.js';
 import type { FrameRequest, StoreLocation } from '../core/schema/observation.js';
 import { SURFACES } from '../core/schema/terms.js';
 import { originOf } from '../core/urls.js';

@@ -1,4 +1,4 @@
-import { remember } from '../core/facts.js';
+import { remember } from '../core/collections.js';
 import type { TabReference } from '../core/schema/protocol.js';
 import { SURFACES } from '../core/schema/terms.js';
 import { originOf, withoutQuery } from '../core/urls.js';

@@ -66,3 +66,17 @@ export class Job {
     return this.#running;
   }
 }
+
+/** Work that runs by itself, and that a report has to wait for. A failure only ends it. */
+export class PendingWork {
+  readonly #running = new Set<Promise<void>>();
+
+  add(work: Promise<unknown>): void {
+    const tracked: Promise<void> = ignoreFailure(work).finally(() => this.#running.delete(tracked));
+    this.#running.add(tracked);
+  }
+
+  async idle(): Promise<void> {
+    while (this.#running.size > 0) await Promise.all(this.#running);
+  }
+}

@@ -1,4 +1,4 @@
-import { MAX_VALUE_SIZE } from '../core/limits.js';
+import { describeLimit, MAX_VALUE_SIZE } from '../core/limits.js';
 import type { StoreLocation } from '../core/schema/observation.js';
 import { isMedia } from '../probe/bytes.js';
 import { serialize } from '../probe/serialize.js';
@@ -31,10 +31,7 @@ export class RecordSender {
 
   reportLimit(limit: string): void {
     const { surface, location } = this.#store;
-    this.#relay.reportGap(
-      surface,
-      `A value at ${location} is past the ${limit} limit and was not fully searched.`,
-    );
+    this.#relay.reportGap(surface, describeLimit(location, limit));
   }
 
   /** Waits for earlier batches only, so reading and searching overlap. */

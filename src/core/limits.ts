@@ -20,5 +20,11 @@ export const MAX_HISTORY_SIZE = 16_000_000;
 /** Tokens traced at once, and their total characters. */
 export const MAX_TOKENS = 3_000;
 export const MAX_TOKENS_SIZE = 3_000_000;
+/** Tokens learned from one value. */
+export const MAX_NEW_TOKENS = 1_000;
 /** Distinct places that hold or carry a token. */
 export const MAX_PLACES = 2_000;
+
+export function describeLimit(place: string, limit: string): string {
+  return `A value at ${place} is past the ${limit} limit and was not fully searched.`;
+}

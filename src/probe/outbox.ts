@@ -1,4 +1,4 @@
-import { MAX_VALUE_SIZE } from '../core/limits.js';
+import { describeLimit, MAX_VALUE_SIZE } from '../core/limits.js';
 import type { Observation } from '../core/schema/observation.js';
 import type { Surface } from '../core/schema/terms.js';
 import { isMedia } from './bytes.js';
@@ -114,7 +114,7 @@ export function emitGap(surface: Surface, reason: string): void {
 }
 
 export function emitLimit(surface: Surface, place: string, limit: string): void {
-  emitGap(surface, `A value at ${place} is past the ${limit} limit and was not fully searched.`);
+  emitGap(surface, describeLimit(place, limit));
 }
 
 /** Where a value was seen. `wrap` puts its JSON into the shape that the observation needs. */

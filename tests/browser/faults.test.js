@@ -1,6 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { EXTENSION_ID } from '../../src/core/extension-id.ts';
-import { coverageOf, extensionWorker, gapsOf, linesOf, stopWorker } from '../support/audits.js';
+import {
+  coverageOf,
+  extensionWorker,
+  gapsOf,
+  linesOf,
+  stopWorker,
+  whileExtensionIsBusy,
+} from '../support/audits.js';
 import { startAudit, useBrowser } from '../support/browser.js';
 import { html, json, script, startSite } from '../support/site.js';
 import { opaque } from '../support/tokens.js';
@@ -274,4 +281,24 @@ test('a value past the size limit marks coverage as partial, with the place', as
       reason: expect.stringContaining('huge/items is past the size limit'),
     },
   ]);
+});
+
+test('events past the queue limit mark coverage as partial, and those before and after are searched', async () => {
+  const { page, audit, site } = await open();
+  await page.evaluate(logInAndLeak('before'));
+  await whileExtensionIsBusy(chrome.browser, () =>
+    page.evaluate(() => {
+      const channel = new BroadcastChannel('flood');
+      const text = `1 ${'and so on '.repeat(1_500_000)}`;
+      for (let count = 0; count < 11; count++) channel.postMessage(text);
+    }),
+  );
+  await audit.report();
+  await page.evaluate(leak('after'));
+  const report = await audit.stop();
+  expect(linesOf(report)).toEqual(broadcasts('before', 'after'));
+  expect(coverageOf(report, 'broadcastChannel')).toMatchObject({
+    status: 'partial',
+    reason: expect.stringContaining(`${site.url} produced events faster than they could be searched`),
+  });
 });

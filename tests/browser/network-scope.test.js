@@ -1,7 +1,14 @@
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { EXTENSION_ID } from '../../src/core/extension-id.ts';
 import { COMMAND_ENTRY } from '../../src/core/schema/protocol.ts';
-import { coverageOf, extensionWorker, gapsOf, linesOf, stopWorker } from '../support/audits.js';
+import {
+  coverageOf,
+  extensionWorker,
+  gapsOf,
+  linesOf,
+  stopWorker,
+  whileExtensionIsBusy,
+} from '../support/audits.js';
 import { useBrowser } from '../support/browser.js';
 import { html, json, script, startSite } from '../support/site.js';
 import { opaque } from '../support/tokens.js';
@@ -166,19 +173,9 @@ describe.for([
     expect(gapsOf(report)).toEqual([]);
   });
 
-  async function whileBusy(work) {
-    await worker.client.send('Debugger.enable');
-    const paused = new Promise((resolve) => worker.client.once('Debugger.paused', resolve));
-    const stuck = worker.evaluate('debugger');
-    await paused;
-    await work();
-    await worker.client.send('Debugger.disable');
-    await stuck;
-  }
-
   test('coverage says so when a popup is faster than the sensor', async () => {
     const { site, page, audit } = await besideBystander();
-    await whileBusy(() => openPopup(page, `${site.other}/popup`));
+    await whileExtensionIsBusy(chrome.browser, () => openPopup(page, `${site.other}/popup`));
     expect(coverageOf(await audit.stop(), 'request')).toMatchObject({
       status: 'partial',
       reason: expect.stringContaining('A popup started before the network sensor reached it'),
@@ -189,7 +186,7 @@ describe.for([
     const { site, page, audit, bystander, hearsEveryTab } = await besideBystander();
     await bystander.close();
     await expect.poll(hearsEveryTab).toBe(true);
-    await whileBusy(() => openPopup(page, `${site.other}/popup`));
+    await whileExtensionIsBusy(chrome.browser, () => openPopup(page, `${site.other}/popup`));
     const report = await audit.stop();
     expect(weakCookies(report)).toEqual(['cookie-weak-samesite __Host-sid_popup']);
     expect(coverageOf(report, 'request').status).toBe('watched');

@@ -44,8 +44,12 @@ test.for([
   ['page', 'strict'],
   ['dedicated worker', 'ordinary'],
   ['dedicated worker', 'patched'],
+  ['dedicated worker', 'frozen'],
+  ['dedicated worker', 'strict'],
   ['service worker', 'ordinary'],
   ['service worker', 'patched'],
+  ['service worker', 'frozen'],
+  ['service worker', 'strict'],
 ])('every scenario ends the same in a %s (%s), and its leaks are found', async ([realm, mode]) => {
   const site = await startScenarioSite({}, mode === 'strict' ? STRICT : {});
   const { without, audited, report } = await withAndWithout(chrome, async (page) => {

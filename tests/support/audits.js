@@ -19,6 +19,21 @@ export async function extensionWorker(browser) {
   return target.worker();
 }
 
+/** Does `work` while the extension's worker answers nothing, as when it is behind with a large batch. */
+export async function whileExtensionIsBusy(browser, work) {
+  const worker = await extensionWorker(browser);
+  await worker.client.send('Debugger.enable');
+  const paused = new Promise((resolve) => worker.client.once('Debugger.paused', resolve));
+  const stuck = worker.evaluate('debugger');
+  await paused;
+  try {
+    await work();
+  } finally {
+    await worker.client.send('Debugger.disable');
+    await stuck;
+  }
+}
+
 /** Stops the service workers whose script is at `origin`, as Chrome does with an idle one. */
 export async function stopWorker(page, origin) {
   const session = await page.createCDPSession();

@@ -228,20 +228,4 @@ describe('limits', () => {
     audit.store('big', JSON.stringify({ bomb, access: jwt() }));
     expect(stored(audit)).toHaveLength(1);
   });
-
-  test('a finding outlives its token when the ledger is full, and stays redacted', () => {
-    const audit = createAudit();
-    const first = opaque();
-    audit.logIn({ refresh_token: first });
-    audit.observe({ type: 'broadcast', location: `channel ${first}`, value: first });
-    for (let count = 0; count < 3005; count++)
-      audit.observe({ type: 'console', location: 'console.log', value: jwt() });
-    const report = audit.report();
-    expect(report.tokens.length).toBeLessThanOrEqual(3000);
-    expect(audit.findings('token-broadcast')).toMatchObject([
-      { location: 'channel [token]', tokenKinds: ['refresh'] },
-    ]);
-    expect(JSON.stringify(report)).not.toContain(first);
-    expect(reasonOf(audit)).toContain('More tokens were seen');
-  });
 });

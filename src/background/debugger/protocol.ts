@@ -1,4 +1,4 @@
-import { keyOf } from '../../core/facts.js';
+import { keyOf } from '../../core/collections.js';
 
 export type Debuggee = chrome.debugger.DebuggerSession;
 

@@ -4,7 +4,7 @@ import type { Surface } from '../../core/schema/terms.js';
 import { originOf, withoutQuery } from '../../core/urls.js';
 import { readBundle } from '../injection.js';
 import type { WorkerSession } from '../saved-audits.js';
-import { ignoreFailure, pause, within } from '../timing.js';
+import { ignoreFailure, pause, PendingWork, within } from '../timing.js';
 import { AUTO_ATTACH, send, sessionKey, uniqueName, type Debuggee } from './protocol.js';
 import { workerScript } from './scripts.js';
 
@@ -18,7 +18,7 @@ const FIND_ATTEMPTS = 40;
 export class WorkerProbes {
   readonly #core: AuditCore;
   readonly #sessions: Record<string, WorkerSession>;
-  readonly #starting = new Set<Promise<void>>();
+  readonly #starting = new PendingWork();
 
   constructor(core: AuditCore, sessions: Record<string, WorkerSession>) {
     this.#core = core;
@@ -72,11 +72,11 @@ export class WorkerProbes {
   /** Shared workers are never attached automatically, nor service workers once the tab's debugger is gone. */
   attachByUrl(source: WorkerSource): void {
     if (Object.values(this.#sessions).some((each) => each.source.url === source.url)) return;
-    this.#track(this.#findAndAttach(source));
+    this.#starting.add(this.#findAndAttach(source));
   }
 
   async drain(): Promise<void> {
-    await within(DRAIN_MS, Promise.all(this.#starting));
+    await within(DRAIN_MS, this.#starting.idle());
     const drains = Object.values(this.#sessions).map(async (session) => {
       const deadline = Date.now() + DRAIN_MS;
       while ((await this.#callLink(session, 'drain')) && Date.now() < deadline) await pause(5);
@@ -105,11 +105,6 @@ export class WorkerProbes {
     );
   }
 
-  #track(work: Promise<void>): void {
-    const tracked: Promise<void> = ignoreFailure(work).finally(() => this.#starting.delete(tracked));
-    this.#starting.add(tracked);
-  }
-
   #probe(session: WorkerSession): void {
     session.probed = true;
     const { debuggee, source } = session;
@@ -134,7 +129,7 @@ export class WorkerProbes {
       else session.linkId = result.objectId;
       this.#core.needs.changed();
     };
-    this.#track(inject());
+    this.#starting.add(inject());
   }
 
   async #findAndAttach(source: WorkerSource): Promise<void> {

@@ -1,5 +1,6 @@
 import { Entry } from '../decode/layers.js';
-import { keyOf, type Place } from '../facts.js';
+import { keyOf } from '../collections.js';
+import type { Place } from '../facts.js';
 import type { AuditCore } from './audit-core.js';
 import { isNumbered, joinNumbered, joinSpelling, type Whole } from './pieces.js';
 import type { Found } from './tracer.js';

@@ -1,5 +1,6 @@
-import { keyOf, type Facts } from '../facts.js';
-import { MAX_TOKENS } from '../limits.js';
+import { keyOf } from '../collections.js';
+import type { Facts } from '../facts.js';
+import { describeLimit, MAX_TOKENS } from '../limits.js';
 import type { StoreLocation } from '../schema/observation.js';
 import type { Settings } from '../schema/settings.js';
 import { SURFACES, type Surface } from '../schema/terms.js';
@@ -48,12 +49,12 @@ export class AuditCore {
     this.ledger = new Ledger(facts, {
       added: (token) => this.tracer.noteLearned(token),
       changed: () => needs.changed(),
-      isHeld: (token) => this.exposures.isHeld(token),
-      evicted: (token) => {
-        this.exposures.forgetToken(token, (text) => redactText(text, this.ledger.values));
+      heldIds: () => this.exposures.heldIds(),
+      evicting: (tokens) => {
+        this.exposures.forgetTokens(tokens, (text) => redactText(text, this.ledger.values));
         this.noteGap(
           SURFACES,
-          `More tokens were seen than can be traced at once (${MAX_TOKENS}), so the oldest no longer are.`,
+          `More tokens were seen than can be traced at once (${MAX_TOKENS}), so some older ones no longer are.`,
         );
       },
     });
@@ -82,6 +83,6 @@ export class AuditCore {
   }
 
   noteLimit(surface: Surface, place: string, limit: string): void {
-    this.noteGap([surface], `A value at ${place} is past the ${limit} limit and was not fully searched.`);
+    this.noteGap([surface], describeLimit(place, limit));
   }
 }

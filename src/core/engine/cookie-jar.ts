@@ -8,7 +8,8 @@ import {
   scopeOf,
   type SetCookie,
 } from '../cookies/set-cookie.js';
-import { keyOf, type CookieRecord, type Source } from '../facts.js';
+import { keyOf } from '../collections.js';
+import type { CookieRecord, Source } from '../facts.js';
 import { hostOf, parseUrl } from '../urls.js';
 import type { Areas, Write } from './areas.js';
 import type { AuditCore } from './audit-core.js';

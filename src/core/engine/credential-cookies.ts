@@ -1,6 +1,7 @@
 import { isBystander, secretOf } from '../cookies/credential.js';
 import { isDeletion, parseSetCookie, rejectionOf, scopeOf, type SetCookie } from '../cookies/set-cookie.js';
-import { keyOf, remember, type CookieRecord, type IssuedCookie, type TokenRecord } from '../facts.js';
+import { keyOf, remember } from '../collections.js';
+import type { CookieRecord, IssuedCookie, TokenRecord } from '../facts.js';
 import type { TokenKind } from '../schema/terms.js';
 import { kindOfJose, parseJose } from '../tokens/jwt.js';
 import { Certainty } from '../tokens/ledger.js';

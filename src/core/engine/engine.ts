@@ -1,6 +1,7 @@
 import { visitPairs } from '../decode/field-names.js';
 import { percentDecode } from '../decode/text.js';
-import { remember, type Facts, type Route, type Source } from '../facts.js';
+import { remember } from '../collections.js';
+import type { Facts, Route, Source } from '../facts.js';
 import type { Observation, ObservationOf } from '../schema/observation.js';
 import type { Settings } from '../schema/settings.js';
 import { Certainty } from '../tokens/ledger.js';

@@ -1,6 +1,9 @@
-import { keyOf, type Exposure, type Holding, type Place, type Route, type TokenRecord } from '../facts.js';
+import { keyOf } from '../collections.js';
+import type { Exposure, Hit, Holding, Place, Route, TokenRecord } from '../facts.js';
 import { MAX_PLACES } from '../limits.js';
+import { Matcher } from '../tokens/matcher.js';
 import type { AuditCore } from './audit-core.js';
+import { PlaceIndex } from './places.js';
 import { withdrawSurvivors } from './survivors.js';
 import type { Found } from './tracer.js';
 
@@ -12,10 +15,6 @@ export interface Occasion {
 }
 
 const LONGEST_STACK = 6000;
-
-export function isSamePlace(a: Place, b: Place): boolean {
-  return a.location === b.location && a.surface === b.surface && a.origin === b.origin;
-}
 
 /** Cut at a line end, so that no token in a URL is left half there and unrecognisable. */
 export function trimStack(stack: string | undefined): string {
@@ -29,12 +28,14 @@ export class Exposures {
   readonly #core: AuditCore;
   #step: number;
   #places: number;
+  #index: PlaceIndex<Exposure>;
 
   constructor(core: AuditCore) {
     this.#core = core;
     const steps = Object.values(core.facts.holdings).flatMap(({ tokens }) => Object.values(tokens));
     this.#step = steps.reduce((most, step) => Math.max(most, step), 0);
     this.#places = Object.keys(core.facts.exposures).length;
+    this.#index = new PlaceIndex(Object.values(core.facts.exposures));
   }
 
   /** Orders sightings and sweeps, where clocks are too coarse to. */
@@ -59,6 +60,7 @@ export class Exposures {
       this.#places++;
       exposure = { ...route, stack: '', count: 0, firstSeen: time, lastSeen: time, hits: {} };
       facts.exposures[key] = exposure;
+      this.#index.add(exposure);
     }
     let isNews = !exposure.stack && Boolean(stack);
     if (!again || exposure.count === 0) exposure.count++;
@@ -80,9 +82,7 @@ export class Exposures {
 
   /** Notes tokens that a sweep met. They are news only where no write of them was seen. */
   recordFound(place: Place, found: Found, time: number): Exposure | undefined {
-    const here = Object.values(this.#core.facts.exposures).filter(
-      (each) => isSamePlace(each, place) && (each.action === 'stored' || each.action === 'found'),
-    );
+    const here = this.#index.at(place).filter(({ action }) => action === 'stored' || action === 'found');
     const unseen: Found = new Map([...found].filter(([token]) => !here.some(({ hits }) => hits[token.id])));
     return this.record({ ...place, action: 'found' }, unseen, { time }) ?? here[0];
   }
@@ -121,48 +121,53 @@ export class Exposures {
     if (Object.keys(holding.tokens).length === 0) {
       delete facts.holdings[keyOf(holding.surface, holding.origin, holding.location, holding.tabId)];
     }
-    for (const exposure of Object.values(facts.exposures)) {
-      if (!isSamePlace(exposure, holding) || exposure.action === 'read') continue;
+    for (const exposure of this.#index.at(holding)) {
+      if (exposure.action === 'read') continue;
       for (const id of gone) if (exposure.hits[id]) exposure.hits[id].removedAt = time;
     }
     withdrawSurvivors(facts, holding, gone, time);
     needs.changed();
   }
 
-  isHeld(token: TokenRecord): boolean {
-    return Object.values(this.#core.facts.holdings).some(({ tokens }) => tokens[token.id]);
+  heldIds(): Set<string> {
+    return new Set(Object.values(this.#core.facts.holdings).flatMap(({ tokens }) => Object.keys(tokens)));
   }
 
-  /** Drops a token. Names that hold it are redacted first, since nothing could recognise it afterwards. */
-  forgetToken(token: TokenRecord, redact: (text: string) => string): void {
+  /** Drops tokens. Names that hold them are redacted first, since nothing could recognise them afterwards. */
+  forgetTokens(tokens: TokenRecord[], redact: (text: string) => string): void {
     const { facts } = this.#core;
+    const byId = new Map(tokens.map((token) => [token.id, token]));
+    const leavingOf = (record: object): TokenRecord[] =>
+      Object.keys(record).flatMap((id) => byId.get(id) ?? []);
+    const values = new Matcher<TokenRecord>();
+    for (const token of tokens) values.add(token.value, token);
+
     for (const holding of Object.values(facts.holdings)) {
-      if (holding.tokens[token.id]) holding.location = redact(holding.location);
-      delete holding.tokens[token.id];
+      const leaving = leavingOf(holding.tokens);
+      if (leaving.length > 0) holding.location = redact(holding.location);
+      for (const { id } of leaving) delete holding.tokens[id];
     }
     for (const exposure of Object.values(facts.exposures)) {
-      if (exposure.stack.includes(token.value)) exposure.stack = redact(exposure.stack);
-      const hit = exposure.hits[token.id];
-      if (!hit) continue;
+      if (values.find(exposure.stack)) exposure.stack = redact(exposure.stack);
+      const leaving = leavingOf(exposure.hits);
+      const last = leaving.at(-1);
+      if (!last) continue;
+      const hit = exposure.hits[last.id] as Hit;
       exposure.location = redact(exposure.location);
-      delete exposure.hits[token.id];
+      for (const { id } of leaving) delete exposure.hits[id];
       // A place's last token stays as a valueless stand-in, so that its finding is not lost.
       if (Object.keys(exposure.hits).length > 0) continue;
-      const id = `forgotten-${token.kind}`;
-      facts.forgotten[id] ??= {
-        id,
-        value: '',
-        kind: token.kind,
-        certainty: 0,
-        confirmed: false,
-        firstSeen: token.firstSeen,
-      };
+      const { kind, firstSeen } = last;
+      const id = `forgotten-${kind}`;
+      facts.forgotten[id] ??= { id, value: '', kind, certainty: 0, confirmed: false, firstSeen };
       exposure.hits[id] = hit;
     }
+    this.#index = new PlaceIndex(Object.values(facts.exposures));
   }
 
   clear(): void {
     this.#core.facts.exposures = {};
     this.#places = 0;
+    this.#index = new PlaceIndex<Exposure>([]);
   }
 }

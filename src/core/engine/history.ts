@@ -10,8 +10,11 @@ export class History<Entry extends { text: string }> {
   #size = 0;
   /** Something has been dropped, so only a new sweep can say what the stores hold. */
   hasForgotten = false;
+  /** How many entries there have ever been. */
+  added = 0;
 
   add(entry: Entry): void {
+    this.added++;
     this.#entries.push(entry);
     this.#size += entry.text.length;
     if (this.#entries.length <= MAX_HISTORY_ENTRIES && this.#size <= MAX_HISTORY_SIZE) return;
@@ -27,8 +30,8 @@ export class History<Entry extends { text: string }> {
     this.hasForgotten = true;
   }
 
-  /** The entries that hold any of `items`, each with those that it holds. */
-  holding<Item extends { value: string }>(items: Item[]): [Entry, Item[]][] {
+  /** The entries that hold any of `items`, each with those that it holds. The first `skipped` ever added are left out. */
+  holding<Item extends { value: string }>(items: Item[], skipped = 0): [Entry, Item[]][] {
     let find = (text: string): Item[] => items.filter(({ value }) => text.includes(value));
     if (items.length > FEW) {
       const matcher = new Matcher<Item>();
@@ -37,7 +40,8 @@ export class History<Entry extends { text: string }> {
     }
     const shortest = items.reduce((least, { value }) => Math.min(least, value.length), Infinity);
     const holders: [Entry, Item[]][] = [];
-    for (const entry of this.#entries) {
+    const dropped = this.added - this.#entries.length;
+    for (const entry of this.#entries.slice(Math.max(0, skipped - dropped))) {
       const held = entry.text.length < shortest ? [] : find(entry.text);
       if (held.length > 0) holders.push([entry, held]);
     }

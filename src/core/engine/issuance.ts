@@ -33,14 +33,33 @@ function isFromTokenEndpoint(core: AuditCore, { url, exchange }: Answer): boolea
   return exchange.isLogin || exchange.isRefreshGrant || spendsToken || Boolean(isKnown);
 }
 
+/** One object can have thousands of fields, each of which asks about all the others. */
+function oncePerHolder<Result>(read: (holder: Holder) => Result): (holder: Holder | undefined) => Result {
+  const results = new Map<Holder | undefined, Result>();
+  return (holder) => {
+    if (!results.has(holder)) results.set(holder, read(holder ?? {}));
+    return results.get(holder) as Result;
+  };
+}
+
 /** `named` are the values whose names hint at a credential. */
-export function learnIssued(core: AuditCore, answer: Answer, named: NamedValue[], via: Via): TokenRecord[] {
+export function learnIssued(
+  core: AuditCore,
+  answer: Answer,
+  named: NamedValue[],
+  via: Via,
+  mayLearn = (): boolean => true,
+): TokenRecord[] {
   const { ledger, tracer, vocabulary } = core;
   const { exchange, time } = answer;
   const isEndpoint = isFromTokenEndpoint(core, answer);
   const isCall = isEndpoint || (exchange?.suggestsLogin === true && exchange.method !== 'GET');
   const setsCookie = exchange !== undefined && [...exchange.issued.values()].includes('cookie');
   const learned: TokenRecord[] = [];
+  const responseFieldsOf = oncePerHolder((holder) =>
+    Object.keys(holder).filter((key) => TOKEN_RESPONSE_FIELD.test(key)),
+  );
+  const expiryIn = oncePerHolder((holder) => expiryOf(holder, time));
 
   const isIssued = ({ name, value, holder }: NamedValue): boolean => {
     const { stated, hinted } = vocabulary.meaningOf(name);
@@ -49,9 +68,7 @@ export function learnIssued(core: AuditCore, answer: Answer, named: NamedValue[]
     if (!isPlausibleToken(value)) return false;
     // Beside a real credential, a session id is only a reference to the session.
     if (hinted === 'session') return isEndpoint && !setsCookie && learned.length === 0;
-    const hasTokenSiblings = Object.keys(holder ?? {}).some(
-      (key) => key !== name && TOKEN_RESPONSE_FIELD.test(key),
-    );
+    const hasTokenSiblings = responseFieldsOf(holder).some((key) => key !== name);
     const asksForToken = exchange?.suggestsLogin && !vocabulary.isHarmless(withoutQuery(answer.url));
     return isEndpoint || hasTokenSiblings || Boolean(asksForToken);
   };
@@ -62,6 +79,7 @@ export function learnIssued(core: AuditCore, answer: Answer, named: NamedValue[]
       Number(vocabulary.meaningOf(b.name).hinted === 'session'),
   );
   for (const each of sessionsLast) {
+    if (!mayLearn()) break;
     const { name, value, holder } = each;
     const known = ledger.values.get(value);
     const wrapsTokens = !known && !parseJose(value) && tracer.find(value).size > 0;
@@ -73,7 +91,7 @@ export function learnIssued(core: AuditCore, answer: Answer, named: NamedValue[]
     const token = ledger.learn(value, { kind, certainty, confirmed: true, time }, (record) => {
       markIssued(record, answer, via);
       if (kind !== 'access' || record.expiresAt !== undefined) return;
-      record.expiresAt = expiryOf(holder, time) ?? expiryOf(answer.expiryFields, time);
+      record.expiresAt = expiryIn(holder) ?? expiryIn(answer.expiryFields);
       record.noExpiryStated = via === 'body' && record.expiresAt === undefined;
     });
     learned.push(token);
@@ -88,8 +106,8 @@ export function markIssued(token: TokenRecord, { url, exchange, time }: Answer, 
   exchange?.issued.set(token, via);
 }
 
-function expiryOf(holder: Holder | undefined, time: number): number | undefined {
-  for (const [key, value] of Object.entries(holder ?? {})) {
+function expiryOf(holder: Holder, time: number): number | undefined {
+  for (const [key, value] of Object.entries(holder)) {
     const words = wordsOf(key);
     if (!/\b(?:exp|expir\w+|ttl)\b/.test(words) || /refresh|\bext\b/.test(words)) continue;
     const number = typeof value === 'number' || typeof value === 'string' ? Number(value) : NaN;

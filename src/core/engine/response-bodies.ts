@@ -1,6 +1,7 @@
 import { fromBase64, fromCharacters, toCharacters } from '../decode/bytes.js';
 import type { Holder } from '../decode/field-names.js';
-import { keyOf, remember, type Source, type TokenRecord } from '../facts.js';
+import { keyOf, remember } from '../collections.js';
+import type { Source, TokenRecord } from '../facts.js';
 import type { ObservationOf } from '../schema/observation.js';
 import { originOf, withoutQuery } from '../urls.js';
 import type { AuditCore } from './audit-core.js';
@@ -47,7 +48,8 @@ export function readBody(
     onField: (name: string, field: unknown) => {
       if (name.includes('xpir')) expiryFields[name] ??= field;
     },
-    onNamed: (named: NamedValue[]) => void learnIssued(core, answer, named, 'body'),
+    onNamed: (named: NamedValue[], mayLearn: () => boolean) =>
+      void learnIssued(core, answer, named, 'body', mayLearn),
   } as const;
   tracer.trace(value, search, (found, { late, again }) => {
     exposures.record(route, found, { time, stack, again });

@@ -1,4 +1,5 @@
-import { keyOf, remember, type ServiceWorkerRecord, type Source } from '../facts.js';
+import { keyOf, remember } from '../collections.js';
+import type { ServiceWorkerRecord, Source } from '../facts.js';
 import type { ObservationOf } from '../schema/observation.js';
 import { originOf, withoutQuery } from '../urls.js';
 import type { AuditCore } from './audit-core.js';

@@ -1,5 +1,6 @@
 import { parseCookieHeader } from '../cookies/set-cookie.js';
-import { remember, type Logout, type Refresh, type TokenRecord, type Via } from '../facts.js';
+import { remember } from '../collections.js';
+import type { Logout, Refresh, TokenRecord, Via } from '../facts.js';
 import { Certainty } from '../tokens/ledger.js';
 import { originOf, withoutQuery } from '../urls.js';
 import type { AuditCore } from './audit-core.js';

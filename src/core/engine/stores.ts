@@ -1,5 +1,6 @@
 import { Entry } from '../decode/layers.js';
-import { keyOf, remember, type Holding, type Place, type Source } from '../facts.js';
+import { keyOf, remember } from '../collections.js';
+import type { Holding, Place, Source } from '../facts.js';
 import type { ObservationOf } from '../schema/observation.js';
 import type { AuditCore } from './audit-core.js';
 import { withdrawSurvivors } from './survivors.js';

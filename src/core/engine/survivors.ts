@@ -1,5 +1,7 @@
+import { keyOf } from '../collections.js';
 import type { Facts, Logout, Place, Survivor, TokenRecord } from '../facts.js';
 import { siteOf } from '../urls.js';
+import { isSamePlace } from './places.js';
 
 /** How long after its last response a logout is given to clean up. */
 export const LOGOUT_SETTLES_MS = 1200;
@@ -15,20 +17,23 @@ export function predates(token: TokenRecord, logout: Logout): boolean {
   return token.firstSeen < (logout.nextLoginAt ?? Infinity);
 }
 
-const isSameSurvivor = (a: Survivor, b: Place, tokenId: string): boolean =>
-  a.tokenId === tokenId && a.surface === b.surface && a.origin === b.origin && a.location === b.location;
-
 export function addSurvivor(logout: Logout, survivor: Survivor): void {
-  if (!logout.survivors.some((each) => isSameSurvivor(each, survivor, survivor.tokenId)))
+  if (!logout.survivors.some((each) => each.tokenId === survivor.tokenId && isSamePlace(each, survivor)))
     logout.survivors.push(survivor);
 }
 
 /** Lists what the stores and the cookie jar still hold of a logged-out session. */
 export function collectSurvivors(facts: Facts, logout: Logout, time: number): void {
-  const add = ({ surface, origin, location }: Place, tokenId: string, note?: string): void => {
+  const keyOfSurvivor = ({ surface, origin, location }: Place, tokenId: string): string =>
+    keyOf(surface, origin, location, tokenId);
+  const listed = new Set(logout.survivors.map((each) => keyOfSurvivor(each, each.tokenId)));
+  const add = (place: Place, tokenId: string, note?: string): void => {
     const token = facts.tokens[tokenId];
-    if (token && predates(token, logout))
-      addSurvivor(logout, { surface, origin, location, tokenId, time, note });
+    const key = keyOfSurvivor(place, tokenId);
+    if (!token || !predates(token, logout) || listed.has(key)) return;
+    listed.add(key);
+    const { surface, origin, location } = place;
+    logout.survivors.push({ surface, origin, location, tokenId, time, note });
   };
   // A provider keeps its own session when the user logs out of one app.
   const ownSites = new Set(
@@ -57,6 +62,6 @@ export function withdrawSurvivors(facts: Facts, place: Place, tokenIds: string[]
   const logout = facts.logouts.at(-1);
   if (!logout || time > Math.min(logout.endedAt + LATE_CLEANUP_MS, logout.nextLoginAt ?? Infinity)) return;
   logout.survivors = logout.survivors.filter(
-    (each) => !tokenIds.some((id) => isSameSurvivor(each, place, id)),
+    (each) => !(isSamePlace(each, place) && tokenIds.includes(each.tokenId)),
   );
 }

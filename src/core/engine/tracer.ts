@@ -2,6 +2,7 @@ import { toCharacters } from '../decode/bytes.js';
 import type { Holder } from '../decode/field-names.js';
 import { JOINED, visitLayers, type LayerVisitor } from '../decode/layers.js';
 import type { Protection, TokenRecord } from '../facts.js';
+import { MAX_NEW_TOKENS } from '../limits.js';
 import type { Surface } from '../schema/terms.js';
 import { Certainty, type Cipher } from '../tokens/ledger.js';
 import { findShapes, isPlausibleToken, withoutScheme } from '../tokens/shapes.js';
@@ -25,7 +26,7 @@ export interface Search {
   /** Whether a token that was never seen issued is taken by its shape or name. */
   recognise: boolean;
   /** Replaces recognition by name: given the values whose names hint at a credential. */
-  onNamed?: (named: NamedValue[]) => void;
+  onNamed?: (named: NamedValue[], mayLearn: () => boolean) => void;
   onField?: LayerVisitor['field'];
   time: number;
   /** Named in the coverage when a limit cuts the search short. */
@@ -44,6 +45,7 @@ interface Remembered {
 
 const NOW = { late: false, again: false };
 const RECENT_TOKENS = 8;
+const MOST_QUESTIONS = 100;
 
 /** Finds tokens in values: those it knows, those it can recognise, and later those it has yet to learn. */
 export class Tracer {
@@ -51,6 +53,8 @@ export class Tracer {
   readonly #history = new History<Remembered>();
   /** Tokens that have yet to be looked for in the history, each with its number. */
   #learned = new Map<TokenRecord, number>();
+  /** An id that a page sends with every request, and how much of the history has been searched for it. */
+  readonly #notInResponses = new Map<string, number>();
   /** The newest tokens, which are the ones that an app may be storing in pieces. */
   readonly recent: TokenRecord[];
 
@@ -66,12 +70,13 @@ export class Tracer {
     let named: NamedValue[] | undefined;
     let text = '';
     const knownBefore = this.#core.facts.tokenCount;
+    const mayLearn = (): boolean => this.#core.facts.tokenCount - knownBefore < MAX_NEW_TOKENS;
     const limit = visitLayers(value, search.name ?? '', {
       text: (layer, name, holder) => {
         text += `${layer}\n`;
         this.#match(layer, found);
         if (name === JOINED) return;
-        if (search.recognise) this.#recogniseShapes(layer, name, search.time, found);
+        if (search.recognise) this.#recogniseShapes(layer, name, search.time, found, mayLearn);
         const { stated, hinted } = vocabulary.meaningOf(name);
         if (search.onNamed ? hinted : stated && search.recognise) {
           (named ??= []).push({ name, value: withoutScheme(layer), holder });
@@ -83,8 +88,9 @@ export class Tracer {
     if (limit) this.#core.noteLimit(search.surface, search.place, limit);
     // Inner layers first: an outer one that only wraps them is then seen to hold a known token.
     named?.reverse();
-    if (named && search.onNamed) search.onNamed(named);
-    else for (const each of named ?? []) this.#recogniseName(each, search.time);
+    if (named && search.onNamed) search.onNamed(named, mayLearn);
+    else for (const each of named ?? []) if (mayLearn()) this.#recogniseName(each, search.time);
+    if (!mayLearn()) this.#core.noteLimit(search.surface, search.place, 'token count');
     if (this.#core.facts.tokenCount !== knownBefore) this.#match(text, found);
     if (text)
       this.#history.add({
@@ -115,7 +121,12 @@ export class Tracer {
   }
 
   wasInResponse(value: string): boolean {
-    return this.#history.holding([{ value }]).some(([{ surface }]) => surface === 'response');
+    const searched = this.#notInResponses.get(value) ?? 0;
+    if (this.#history.holding([{ value }], searched).some(([{ surface }]) => surface === 'response'))
+      return true;
+    if (this.#notInResponses.size >= MOST_QUESTIONS) this.#notInResponses.clear();
+    this.#notInResponses.set(value, this.#history.added);
+    return false;
   }
 
   noteLearned(token: TokenRecord): void {
@@ -164,14 +175,14 @@ export class Tracer {
     }
   }
 
-  #recogniseShapes(text: string, name: string, time: number, found: Found): void {
+  #recogniseShapes(text: string, name: string, time: number, found: Found, mayLearn: () => boolean): void {
     const { ledger, vocabulary } = this.#core;
     // Matching has just found the token that this text is, so there is nothing left to recognise.
     if (found.size > 0 && ledger.values.get(text)) return;
     const shapes = findShapes(text);
     if (!shapes?.length || vocabulary.isHarmless(name)) return;
     for (const { value, kind } of shapes) {
-      if (!this.#isNewShape(value)) continue;
+      if (!mayLearn() || !this.#isNewShape(value)) continue;
       const { stated, hinted } = vocabulary.meaningOf(value === withoutScheme(text) ? name : '');
       const fromName = hinted === 'access' ? undefined : hinted;
       const certainty = (stated ?? kind) ? Certainty.named : fromName ? Certainty.hinted : Certainty.guessed;

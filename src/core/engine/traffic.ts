@@ -1,7 +1,8 @@
 import { parseSetCookie } from '../cookies/set-cookie.js';
 import { visitPairs } from '../decode/field-names.js';
 import { percentDecode } from '../decode/text.js';
-import { remember, type Source } from '../facts.js';
+import { remember } from '../collections.js';
+import type { Source } from '../facts.js';
 import type { ObservationOf } from '../schema/observation.js';
 import { withoutScheme } from '../tokens/shapes.js';
 import { originOf, siteOf, withoutFragment, withoutQuery } from '../urls.js';

@@ -1,5 +1,6 @@
 import { REQUEST_BUDGET } from '../active/plan.js';
 import { verdictsOf } from '../cookies/verdicts.js';
+import { PlaceIndex } from '../engine/places.js';
 import type { Exposure, Facts, TokenRecord } from '../facts.js';
 import { openTokenIds } from '../rules/drafts.js';
 import type { RuleContext } from '../rules/rule.js';
@@ -46,12 +47,16 @@ function contextOf({ facts, settings, scripts, now, flushed }: ReportInput): Rul
   for (const exposure of Object.values(facts.exposures)) {
     if (openTokenIds(exposure).length > 0) bySurface.get(exposure.surface)?.push(exposure);
   }
+  const exposures = new PlaceIndex([...bySurface.values()].flat());
+  const holdings = new PlaceIndex(Object.values(facts.holdings));
   return {
     facts,
     settings,
     scripts,
     token: (id) => facts.tokens[id] ?? facts.forgotten[id],
     exposures: (surface) => bySurface.get(surface) ?? [],
+    exposuresAt: (place) => exposures.at(place),
+    holdingsAt: (place) => holdings.at(place),
     hasSettled: (time) => flushed || now - time >= MESSAGE_SETTLES_MS,
   };
 }

@@ -1,6 +1,7 @@
 import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
-import { keyOf, type Exposure, type TokenRecord } from '../facts.js';
+import { keyOf } from '../collections.js';
+import type { Exposure, TokenRecord } from '../facts.js';
 import { RULES } from '../rules/index.js';
 import type { Draft, Rule, RuleContext } from '../rules/rule.js';
 import { sdkAdvice } from '../rules/sdk-advice.js';

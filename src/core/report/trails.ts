@@ -91,13 +91,16 @@ function collectSteps(
       .get(id)
       ?.push({ time, ...wording, text: redact.text(wording.text), count, ...(findingId && { findingId }) });
   };
-  const findingAt = (rule: RegExp, location: string): string | undefined =>
-    all.find(
-      (each) =>
-        rule.test(each.rule) &&
-        each.location === redact.text(location) &&
-        settings.rules[each.rule] !== 'off',
-    )?.id;
+  /** The most severe finding at each location. */
+  const findingsOf = (rules: RegExp): Map<string, string> =>
+    new Map(
+      all
+        .filter(({ rule }) => rules.test(rule) && settings.rules[rule] !== 'off')
+        .map(({ location, id }): [string, string] => [location, id])
+        .reverse(),
+    );
+  const cookieFindings = findingsOf(/^cookie-/);
+  const survivorFindings = findingsOf(/survives-logout/);
 
   for (const token of Object.values(facts.tokens)) {
     const { id, issuedAt, issuedBy, rotatedAt, successor = '' } = token;
@@ -120,7 +123,7 @@ function collectSteps(
       text: `Kept in the HttpOnly cookie "${name}"`,
     } as const;
     for (const id of tokenIds)
-      add(id, facts.tokens[id]?.firstSeen ?? lastSeen, wording, findingAt(/^cookie-/, name));
+      add(id, facts.tokens[id]?.firstSeen ?? lastSeen, wording, cookieFindings.get(redact.text(name)));
   }
   for (const exposure of Object.values(facts.exposures)) {
     const wording = wordingOf({ ...exposure, location: redact.text(exposure.location) });
@@ -154,7 +157,7 @@ function collectSteps(
         survivor.surface === 'request'
           ? { lane: 'server', action: 'survived', text: `Still sent to ${survivor.location} after logout` }
           : { lane: 'store', action: 'survived', text: `Still in ${storeOf(survivor)} after logout` };
-      add(survivor.tokenId, survivor.time, wording, findingAt(/survives-logout/, survivor.location));
+      add(survivor.tokenId, survivor.time, wording, survivorFindings.get(redact.text(survivor.location)));
     }
   });
   return trails;
@@ -163,10 +166,8 @@ function collectSteps(
 function placesByToken(facts: Facts, redact: Redactor): Map<string, Token['places']> {
   const places = new Map<string, Token['places']>();
   const add = (id: string, { surface, origin, location }: Token['places'][number]): void => {
-    places.set(id, [
-      ...(places.get(id) ?? []),
-      { surface, origin: redact.text(origin), location: redact.text(location) },
-    ]);
+    const place = { surface, origin: redact.text(origin), location: redact.text(location) };
+    if (!places.get(id)?.push(place)) places.set(id, [place]);
   };
   for (const holding of Object.values(facts.holdings))
     for (const id of Object.keys(holding.tokens)) add(id, holding);

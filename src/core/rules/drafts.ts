@@ -1,4 +1,3 @@
-import { isSamePlace } from '../engine/exposures.js';
 import type {
   Exposure,
   IssuedCookie,
@@ -50,8 +49,8 @@ export function fromExposure(exposure: Exposure, details: Details): Draft {
   };
 }
 
-export function isPresent({ facts }: RuleContext, place: Place): boolean | null {
-  const holdings = Object.values(facts.holdings).filter((holding) => isSamePlace(holding, place));
+export function isPresent(context: RuleContext, place: Place): boolean | null {
+  const holdings = context.holdingsAt(place);
   if (holdings.length === 0) return false;
   return holdings.some(({ unverified }) => !unverified) ? true : null;
 }

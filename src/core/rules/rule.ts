@@ -1,4 +1,4 @@
-import type { Exposure, Facts, Place, TokenRecord } from '../facts.js';
+import type { Exposure, Facts, Holding, Place, TokenRecord } from '../facts.js';
 import type { Settings } from '../schema/settings.js';
 import type { Severity, Surface } from '../schema/terms.js';
 import type { RuleMetadata } from './metadata.js';
@@ -11,6 +11,8 @@ export interface RuleContext {
   token(id: string): TokenRecord | undefined;
   /** Leaves out tokens that were only there under a key that script cannot get at. */
   exposures(surface: Surface): Exposure[];
+  exposuresAt(place: Place): readonly Exposure[];
+  holdingsAt(place: Place): readonly Holding[];
   /** Whether both ends of an event at `time` have had the chance to report. */
   hasSettled(time: number): boolean;
 }

@@ -14,12 +14,11 @@ export const tokenSurvivesLogout: Rule = {
   check: (context) =>
     context.facts.logouts.flatMap(({ survivors }) =>
       survivors.map(({ surface, origin, location, tokenId, time, note }): Draft => {
-        const { cookies, holdings } = context.facts;
+        const { cookies } = context.facts;
+        const at = { surface, origin, location };
         const isInJar =
           surface === 'cookie' && Object.values(cookies).some((cookie) => cookie.tokenId === tokenId);
-        const isHeld = Object.values(holdings).some(
-          (each) => each.location === location && each.tokens[tokenId],
-        );
+        const isHeld = context.holdingsAt(at).some(({ tokens }) => tokens[tokenId]);
         const place =
           surface === 'request'
             ? `sent to ${location}`
@@ -32,9 +31,7 @@ export const tokenSurvivesLogout: Rule = {
           count: 1,
           firstSeen: time,
           lastSeen: time,
-          stack:
-            context.exposures(surface).find((each) => each.location === location && each.hits[tokenId])
-              ?.stack ?? '',
+          stack: context.exposuresAt(at).find(({ hits }) => hits[tokenId])?.stack ?? '',
           present: surface === 'request' ? null : isInJar || isHeld,
           summary: (tokens) =>
             `${subject(tokens, 'was')} still ${place} after logout.${note ? ` ${note}` : ''}`,

@@ -1,6 +1,6 @@
 import { fromBase64, toCharacters } from '../decode/bytes.js';
 import type { Facts, TokenRecord } from '../facts.js';
-import { MAX_TOKENS, MAX_TOKENS_SIZE } from '../limits.js';
+import { MAX_NEW_TOKENS, MAX_TOKENS, MAX_TOKENS_SIZE } from '../limits.js';
 import type { TokenKind } from '../schema/terms.js';
 import { Matcher } from './matcher.js';
 
@@ -19,9 +19,9 @@ export type Cipher = Facts['ciphers'][number];
 interface LedgerEvents {
   added(token: TokenRecord): void;
   changed(): void;
-  evicted(token: TokenRecord): void;
-  /** A token that is still stored somewhere outlasts older ones. */
-  isHeld(token: TokenRecord): boolean;
+  evicting(tokens: TokenRecord[]): void;
+  /** The tokens that are still stored somewhere. */
+  heldIds(): Set<string>;
 }
 
 const MAX_CIPHERS = 1000;
@@ -98,21 +98,33 @@ export class Ledger {
   }
 
   #evict(): void {
+    let count = this.values.size;
     const isOver = (share: number): boolean =>
-      this.values.size > MAX_TOKENS * share || this.#size > MAX_TOKENS_SIZE * share;
+      count > MAX_TOKENS * share || this.#size > MAX_TOKENS_SIZE * share;
     if (!isOver(1)) return;
-    const oldestFirst = Object.values(this.#facts.tokens);
-    for (const sparesHeld of [true, false]) {
-      for (const token of oldestFirst.slice(0, -1)) {
-        // A tenth goes at once, so that this is rare.
-        if (!isOver(0.9)) return;
-        if (!this.#facts.tokens[token.id] || (sparesHeld && this.#events.isHeld(token))) continue;
-        this.#events.evicted(token);
-        delete this.#facts.tokens[token.id];
-        this.values.delete(token.value);
-        this.#size -= token.value.length;
-      }
+    const leaving: TokenRecord[] = [];
+    for (const token of this.#leastNeededFirst()) {
+      // A tenth goes at once, so that this is rare.
+      if (!isOver(0.9)) break;
+      leaving.push(token);
+      count--;
+      this.#size -= token.value.length;
     }
+    this.#events.evicting(leaving);
+    for (const { id, value } of leaving) {
+      delete this.#facts.tokens[id];
+      this.values.delete(value);
+    }
+  }
+
+  /** A flood of values that only look like tokens must not push out the session's own. */
+  #leastNeededFirst(): TokenRecord[] {
+    const held = this.#events.heldIds();
+    const needOf = ({ id, confirmed }: TokenRecord): number => 2 * Number(confirmed) + Number(held.has(id));
+    const oldestFirst = Object.values(this.#facts.tokens);
+    // The newest may come from the value that is being searched, whose places are yet to be recorded.
+    const newest = oldestFirst.splice(-MAX_NEW_TOKENS);
+    return [...oldestFirst.sort((a, b) => needOf(a) - needOf(b)), ...newest.slice(0, -1)];
   }
 }
 

@@ -1,6 +1,6 @@
 import { visitLayers } from '../decode/layers.js';
 import type { TokenRecord } from '../facts.js';
-import type { Matcher } from './matcher.js';
+import { Matcher } from './matcher.js';
 import { findShapes } from './shapes.js';
 
 /** It names no particular token, so that a location stays the same across rotations. */
@@ -8,6 +8,24 @@ export const REDACTED = '[token]';
 
 /** From the narrowest pieces to the widest, so that as little as possible is lost. */
 const PIECES = [/[\w+%-]{11,}=*/g, /[\w+/%.~-]{11,}=*/g, /[^\s?&#=]{8,}/g, /\S{8,}/g, /^.*$/gs];
+
+function blankOut(text: string, values: Matcher<unknown> | undefined): string {
+  let clean = '';
+  let position = 0;
+  for (const { start, end } of (values?.find(text) ?? []).sort((a, b) => a.start - b.start)) {
+    if (start >= position) clean += text.slice(position, start) + REDACTED;
+    position = Math.max(position, end);
+  }
+  return clean + text.slice(position);
+}
+
+function shapesIn(text: string): Matcher<unknown> | undefined {
+  const shapes = findShapes(text);
+  if (!shapes?.length) return undefined;
+  const matcher = new Matcher();
+  for (const shape of shapes) matcher.add(shape.value, shape);
+  return matcher;
+}
 
 /** Removes known tokens in any encoding, and anything shaped like a token. */
 export function redactText(text: string, tokens: Matcher<TokenRecord>): string {
@@ -21,14 +39,8 @@ export function redactText(text: string, tokens: Matcher<TokenRecord>): string {
   };
   if (!hidesToken(text)) return text;
 
-  let clean = '';
-  let position = 0;
-  for (const { start, end } of (tokens.find(text) ?? []).sort((a, b) => a.start - b.start)) {
-    if (start >= position) clean += text.slice(position, start) + REDACTED;
-    position = Math.max(position, end);
-  }
-  clean += text.slice(position);
-  for (const { value } of findShapes(clean) ?? []) clean = clean.replaceAll(value, REDACTED);
+  let clean = blankOut(text, tokens);
+  clean = blankOut(clean, shapesIn(clean));
   for (const pattern of PIECES) {
     if (!hidesToken(clean)) break;
     clean = clean.replace(pattern, (piece) => (hidesToken(piece) ? REDACTED : piece));
