@@ -3,8 +3,9 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { promisify } from 'node:util';
-import { findBrowser } from '../dist/node/index.js';
+import { findBrowser, launch } from '../dist/node/index.js';
 import { ROOT } from '../scripts/setup/commands.mjs';
+import { flagsOf } from './support.mjs';
 
 const rounds = Number(process.argv[2] ?? 9);
 const server = createServer((_request, response) => {
@@ -14,12 +15,15 @@ const server = createServer((_request, response) => {
 await once(server.listen(0, '127.0.0.1'), 'listening');
 const url = `http://127.0.0.1:${server.address().port}/`;
 
-// The CLI turns these off, and plain Puppeteer would be needlessly slower with them.
-const HEADLESS_FEATURES =
-  'WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton';
+// The CLI turns some features off, and plain Puppeteer would be needlessly slower with them.
+const sample = await launch();
+const args = flagsOf(sample).filter((flag) =>
+  /^--(?:disable-features|disable-component-update|no-sandbox)/.test(flag),
+);
+await sample.close();
 const plainPuppeteer = `
   import puppeteer from 'puppeteer-core';
-  const args = ['--disable-component-update', '--disable-features=${HEADLESS_FEATURES}', ...(process.getuid?.() === 0 ? ['--no-sandbox'] : [])];
+  const args = ${JSON.stringify(args)};
   const browser = await puppeteer.launch({ executablePath: ${JSON.stringify(findBrowser())}, pipe: true, args });
   const [page] = await browser.pages();
   await page.goto('${url}');

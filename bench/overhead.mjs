@@ -1,6 +1,7 @@
 // Times work inside a page, with and without an audit. An argument picks the rows whose names contain it.
 import { setTimeout as delay } from 'node:timers/promises';
-import { compare, launchPair, openPage, startServer } from './support.mjs';
+import { fileURLToPath } from 'node:url';
+import { compare, launchLike, launchPair, openPage, startServer } from './support.mjs';
 
 const ROUNDS = 15;
 const WARM_UP = 2;
@@ -82,10 +83,10 @@ async function addFrame({ page }, url) {
     .evaluate('onmessage = ({ data }) => data.index === 4999 && parent.postMessage(0, "*"); 0');
 }
 
-async function measure(name, work, isAudited) {
+async function measure(name, work, isAudited, browser = browsers.audited) {
   const pair = [
     await openPage(browsers.bare, server.url, false),
-    await openPage(browsers.audited, server.url, isAudited),
+    await openPage(browser, server.url, isAudited),
   ];
   if (name.includes('frame'))
     for (const side of pair) await addFrame(side, server.url.replace('localhost', '127.0.0.1'));
@@ -120,6 +121,12 @@ try {
   for (const name of ['ordinary app', '10,000 setItem calls']) {
     const label = `${name}, in a tab outside the audit`;
     if (wanted(label)) rows.push(await measure(label, WORK[name], false));
+  }
+  const floor = 'ordinary app, with only idle request listeners';
+  if (wanted(floor)) {
+    const listening = await launchLike(browsers.audited);
+    await listening.installExtension(fileURLToPath(new URL('idle-listeners', import.meta.url)));
+    rows.push(await measure(floor, WORK['ordinary app'], false, listening).finally(() => listening.close()));
   }
   console.table(rows);
 

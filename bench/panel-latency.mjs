@@ -5,19 +5,21 @@ import { DEVTOOLS_LAUNCH, openPanel } from '../tests/support/devtools.js';
 import { median, percentile, startServer } from './support.mjs';
 
 const LEAKS = 60;
+/** Each adds ten trail steps. */
+const LOGINS = 1000;
 
-const server = await startServer();
-const browser = await launch(DEVTOOLS_LAUNCH);
-try {
-  const page = await browser.newPage();
-  const { panel, watching } = await openPanel(page);
-  await watching();
-  await page.goto(server.url);
-  await page.evaluate('logIn()');
-  await panel.waitForSelector('[role=option]');
+async function logInOften(count) {
+  const channel = new BroadcastChannel('session');
+  for (let index = 0; index < count; index++) {
+    localStorage.setItem('session', JSON.stringify(await logIn()));
+    channel.postMessage(tokens);
+  }
+}
+
+async function timeLeaks(when, page, panel, prefix, restMs) {
   const times = [];
   for (let index = 0; index < LEAKS; index++) {
-    const key = `leak-${index}-key`;
+    const key = `${prefix}-${index}-key`;
     // The list draws only the rows in view, so the filter keeps the awaited one there.
     await panel.evaluate((wanted) => {
       const filter = document.querySelector('input[type=search]');
@@ -32,7 +34,7 @@ try {
         observer.observe(document.body, { childList: true, subtree: true, characterData: true });
       });
     }, key);
-    await delay(100);
+    await delay(restMs);
     const leaked = await page.evaluate((name) => {
       const time = Date.now();
       localStorage.setItem(name, tokens.refresh_token);
@@ -40,14 +42,28 @@ try {
     }, key);
     times.push((await panel.evaluate('shown')) - leaked);
   }
-  console.table([
-    {
-      work: 'from a leak to its row',
-      'median ms': median(times),
-      '95th percentile ms': percentile(times, 0.95),
-      'slowest ms': Math.max(...times),
-    },
-  ]);
+  return {
+    'from a leak to its row': when,
+    'median ms': median(times),
+    '95th percentile ms': percentile(times, 0.95),
+    'slowest ms': Math.max(...times),
+  };
+}
+
+const server = await startServer();
+const browser = await launch(DEVTOOLS_LAUNCH);
+try {
+  const page = await browser.newPage();
+  const { panel, watching } = await openPanel(page);
+  await watching();
+  await page.goto(server.url);
+  await page.evaluate('logIn()');
+  await panel.waitForSelector('[role=option]');
+  const rows = [await timeLeaks('at the start', page, panel, 'leak', 100)];
+  await page.evaluate(logInOften, LOGINS);
+  await delay(5000);
+  rows.push(await timeLeaks(`after ${LOGINS} logins`, page, panel, 'late', 1000));
+  console.table(rows);
 } finally {
   await browser.close();
   server.close();

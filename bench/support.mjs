@@ -78,19 +78,25 @@ export async function startServer() {
   };
 }
 
-/** Two browsers with the same flags, one of which has no extension. */
-export async function launchPair() {
-  const audited = await launch();
-  const flags = audited
+/** The flags that a browser was started with, for one that differs in nothing but the extension. */
+export const flagsOf = (browser) =>
+  browser
     .process()
     .spawnargs.slice(1)
     .filter((flag) => !/^--(?:user-data-dir|remote-debugging)/.test(flag));
-  const bare = await puppeteer.launch({
+
+export const launchLike = (browser) =>
+  puppeteer.launch({
     executablePath: findBrowser(),
     pipe: true,
     ignoreDefaultArgs: true,
-    args: flags,
+    args: flagsOf(browser),
   });
+
+/** Two browsers with the same flags, one of which has no extension. */
+export async function launchPair() {
+  const audited = await launch();
+  const bare = await launchLike(audited);
   return { bare, audited, close: () => Promise.all([bare.close(), audited.close()]) };
 }
 

@@ -13,8 +13,6 @@ import { CommandError } from './command-error.js';
 import { readCookies } from './cookie-reader.js';
 import { DebuggerSensor } from './debugger/sensor.js';
 import { acceptFrame, type FrameLink } from './frame-link.js';
-import { noteTabActive, noteTablessWorker } from './network-gaps.js';
-import { updateNetworkScope } from './network-scope.js';
 import { Publisher } from './publisher.js';
 import { forgetAudit, saveAudit, type SavedAudit } from './saved-audits.js';
 import { ScriptReader } from './script-reader.js';
@@ -74,8 +72,7 @@ export class Audit {
     this.debugger = new DebuggerSensor(saved, core, {
       ingest: (batch, source) => this.ingest(batch, source),
       connect: (post, frame) => acceptFrame(this, post, frame),
-      workerStarting: (isHeld) => {
-        noteTablessWorker(this, isHeld ? Infinity : Date.now());
+      workerStarted: () => {
         this.scripts.forgetWorkerScripts();
         this.sweeper.request('flat');
       },
@@ -89,7 +86,6 @@ export class Audit {
 
   changed(): void {
     if (this.isStopped) return;
-    void updateNetworkScope();
     this.publisher.changed();
     this.#save.request();
     this.#followUp.request();
@@ -132,8 +128,6 @@ export class Audit {
       if (observation.type === 'shared-worker' && this.debugger.isWanted)
         this.debugger.workers.attachByUrl({ url: observation.url, type: 'shared' });
       if (observation.type === 'post-burst') this.debugger.standAside(source.origin);
-      if (observation.type === 'call') noteTabActive(this, source.tabId, observation.time);
-      if (observation.type === 'shared-worker') noteTablessWorker(this, observation.time);
       if (observation.type === 'call' && source.worker) {
         if (this.workerCalls.size > 1000) this.workerCalls.clear();
         this.workerCalls.set(observation.url, observation.time);

@@ -1,6 +1,4 @@
 import type { Audit } from './audit.js';
-import { noteTabActive } from './network-gaps.js';
-import { noteTabClosed, updateNetworkScope } from './network-scope.js';
 import { audits, auditOfTab, whenReady } from './registry.js';
 import { addFreshTab, joinLate } from './tabs.js';
 import { pause } from './timing.js';
@@ -22,7 +20,6 @@ async function noteCommit(details: Navigation): Promise<void> {
   const audit = noteAddress(details);
   const entry = audit?.saved.tabs[tabId];
   if (!audit || !entry || frameId !== 0) return;
-  if (url.startsWith('http')) noteTabActive(audit, tabId, timeStamp);
   audit.publisher.repaint();
   entry.isLate = false;
   audit.engine.core.closeGap(`late:${tabId}`);
@@ -59,16 +56,14 @@ const onDebuggerEvent = whenReady(
 
 const onDebuggerDetach = whenReady((debuggee: chrome.debugger.Debuggee, reason: string) => {
   void ownerOf(debuggee)?.debugger.onDetach(debuggee, reason);
-  void updateNetworkScope();
 });
 
 export function browserListeners(onAbandoned: (audit: Audit) => void): (on: boolean) => void {
   const onTabClosed = whenReady((tabId: number) => {
     const audit = auditOfTab(tabId);
-    delete audit?.saved.tabs[tabId];
-    audit?.closedTabs.add(tabId);
-    noteTabClosed(tabId);
     if (!audit) return;
+    delete audit.saved.tabs[tabId];
+    audit.closedTabs.add(tabId);
     audit.engine.tabClosed(tabId, Date.now());
     audit.changed();
     // Node still has a report to collect.

@@ -6,7 +6,7 @@ import { Audit } from './audit.js';
 import { browserListeners } from './browser-events.js';
 import { CommandError } from './command-error.js';
 import { readBundle, setInjection } from './injection.js';
-import { updateNetworkScope } from './network-scope.js';
+import { listenToNetwork } from './network.js';
 import { audits, auditOfTab, openGate } from './registry.js';
 import { loadAudits } from './saved-audits.js';
 import { addTab, assertWatchable, type KnownTab } from './tabs.js';
@@ -19,20 +19,20 @@ const listenToBrowser = browserListeners((audit) => void endAudit(audit));
 let keepAlive: ReturnType<typeof setInterval> | undefined;
 
 function listen(on: boolean): void {
+  listenToNetwork(on);
   listenToBrowser(on);
   clearInterval(keepAlive);
   if (on) keepAlive = setInterval(() => void chrome.runtime.getPlatformInfo(), KEEP_ALIVE_MS);
 }
 
-async function updateSensors(): Promise<void> {
+function updateSensors(): Promise<void> {
   listen(audits.size > 0);
-  await Promise.all([updateNetworkScope(), setInjection(() => audits.size > 0)]);
+  return setInjection(() => audits.size > 0);
 }
 
 /** Listeners come first and synchronously, or the event that woke this worker would be lost. */
 export async function restoreAudits(): Promise<void> {
   listen(true);
-  void updateNetworkScope();
   try {
     for (const { saved, isStale } of await loadAudits()) {
       const audit = new Audit(saved);
@@ -43,7 +43,6 @@ export async function restoreAudits(): Promise<void> {
           "Chrome restarted the extension's worker, and the audit was too large to be restored in full.",
         );
     }
-    void updateNetworkScope();
   } finally {
     openGate();
   }
@@ -74,7 +73,6 @@ export async function startAudit(
     paused: false,
     includesOtherTabs: false,
     debuggerCancelled: false,
-    hasTablessWorker: false,
   });
   audits.set(audit.saved.id, audit);
   try {

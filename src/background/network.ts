@@ -2,7 +2,6 @@ import { remember } from '../core/collections.js';
 import { originOf, withoutFragment, withoutQuery } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { audits, auditOfFrame, whenReady } from './registry.js';
-import type { RequestHandlers } from './request-listeners.js';
 import { bodyFrom, headersFrom } from './web-request.js';
 
 type Details = Pick<
@@ -94,9 +93,23 @@ const onFailure = whenReady((details: chrome.webRequest.OnErrorOccurredDetails) 
   deliver(details, ({ engine }) => engine.traffic.failed(details.requestId), true);
 });
 
-export const requestHandlers: RequestHandlers = {
-  request: onRequest,
-  send: onSend,
-  response: onResponse,
-  failure: onFailure,
-};
+/**
+ * The listeners slow every request in the browser, so they exist only during an audit. They do not follow its tabs:
+ * each change of a listener empties the back/forward cache, which can cut off the requests of a page that is leaving.
+ */
+export function listenToNetwork(on: boolean): void {
+  const { onBeforeRequest, onSendHeaders, onHeadersReceived, onErrorOccurred } = chrome.webRequest;
+  if (on === onBeforeRequest.hasListener(onRequest)) return;
+  if (!on) {
+    onBeforeRequest.removeListener(onRequest);
+    onSendHeaders.removeListener(onSend);
+    onHeadersReceived.removeListener(onResponse);
+    onErrorOccurred.removeListener(onFailure);
+    return;
+  }
+  const filter = { urls: ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'] };
+  onBeforeRequest.addListener(onRequest, filter, ['requestBody']);
+  onSendHeaders.addListener(onSend, filter, ['requestHeaders', 'extraHeaders']);
+  onHeadersReceived.addListener(onResponse, filter, ['responseHeaders', 'extraHeaders']);
+  onErrorOccurred.addListener(onFailure, filter);
+}

@@ -25,8 +25,6 @@ export function whenReady<Args extends unknown[]>(
   };
 }
 
-export const isRestoring = (): boolean => waiting !== undefined;
-
 export function openGate(): void {
   const held = waiting ?? [];
   waiting = undefined;

@@ -9,8 +9,6 @@ export interface TabEntry {
   incognito: boolean;
   /** Its document was already running when the tab joined the audit. */
   isLate?: boolean;
-  /** For a tab that joined by itself: its requests before this time were not heard, except for its document's. */
-  heardFrom?: number;
   /** Set for a tab that the debugger can only reach by its target, as in a Puppeteer browser context. */
   targetId?: string | undefined;
 }
@@ -36,8 +34,6 @@ export interface SavedAudit {
   paused: boolean;
   includesOtherTabs: boolean;
   debuggerCancelled: boolean;
-  /** A service or shared worker has been seen. Their requests name no tab. */
-  hasTablessWorker: boolean;
 }
 
 const AUDIT = 'audit:';

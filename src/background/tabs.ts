@@ -5,7 +5,6 @@ import { originOf, withoutQuery } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { CommandError } from './command-error.js';
 import { injectInto, isReachableById } from './injection.js';
-import { heardFrom, updateNetworkScope } from './network-scope.js';
 import { audits, auditOfTab } from './registry.js';
 import { pause } from './timing.js';
 
@@ -75,7 +74,7 @@ export async function addTab(audit: Audit, { id, incognito, url }: KnownTab): Pr
     facts.url ||= withoutQuery(url);
     remember(facts.appOrigins, originOf(url));
   }
-  await Promise.all([updateNetworkScope(), audit.debugger.update()]);
+  await audit.debugger.update();
   await joinLate(audit, id, url);
   audit.publisher.repaint();
   audit.changed();
@@ -83,7 +82,7 @@ export async function addTab(audit: Audit, { id, incognito, url }: KnownTab): Pr
 
 /** For a tab that has yet to load its document, so that the registered scripts are in time. */
 export function addFreshTab(audit: Audit, tabId: number, isPopup: boolean): void {
-  audit.saved.tabs[tabId] = { isPopup, incognito: isIncognito(audit), heardFrom: heardFrom() };
+  audit.saved.tabs[tabId] = { isPopup, incognito: isIncognito(audit) };
   void audit.debugger.update();
   audit.changed();
 }
@@ -93,7 +92,6 @@ const isIncognito = (audit: Audit): boolean =>
 
 export async function includeOtherTabs(audit: Audit): Promise<void> {
   audit.saved.includesOtherTabs = true;
-  await updateNetworkScope();
   const tabs = (await chrome.tabs.query({})).filter(
     ({ id, url = '', incognito }) =>
       !auditOfTab(id) &&

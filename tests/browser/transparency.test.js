@@ -16,6 +16,8 @@ const STRICT = {
     "default-src 'self'; frame-src *; require-trusted-types-for 'script'; trusted-types 'none'",
 };
 
+const STRICT_WORKER = { 'content-security-policy': "default-src 'self'" };
+
 async function runIn(realm, mode) {
   if (realm === 'page') return self.run(mode);
   const { port1, port2 } = new MessageChannel();
@@ -51,7 +53,8 @@ test.for([
   ['service worker', 'frozen'],
   ['service worker', 'strict'],
 ])('every scenario ends the same in a %s (%s), and its leaks are found', async ([realm, mode]) => {
-  const site = await startScenarioSite({}, mode === 'strict' ? STRICT : {});
+  const policy = realm === 'page' ? [STRICT, {}] : [{}, STRICT_WORKER];
+  const site = await startScenarioSite({}, ...(mode === 'strict' ? policy : []));
   const { without, audited, report } = await withAndWithout(chrome, async (page) => {
     const lines = recordConsole(page);
     await page.goto(site.url);

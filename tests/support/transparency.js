@@ -17,7 +17,7 @@ export const PAGE_LEAKS = [...WORKER_LEAKS, 'token-in-local-storage', 'token-in-
 
 export const rulesOf = (report) => report.findings.map(({ rule }) => rule);
 
-export function startScenarioSite(routes, headers) {
+export function startScenarioSite(routes, headers, workerHeaders) {
   const tags = ['harness', 'everywhere', 'page'].map((name) => `<script src="/${name}.js"></script>`);
   return startSite({
     '/': html(tags.join(''), headers),
@@ -30,6 +30,7 @@ export function startScenarioSite(routes, headers) {
     // A script's own declarations can take the names of built-ins.
     '/worker.js': script(
       `const Node = 1, WorkerLocation = 2; importScripts('/harness.js', '/everywhere.js');`,
+      workerHeaders,
     ),
     ...routes,
   });

@@ -30,8 +30,8 @@ interface Attachment {
 interface DebuggerHost {
   ingest(batch: string, source: Source): void;
   connect: Connect;
-  /** A service worker is new, updated or newly attached. `isHeld`: it has yet to run its first line. */
-  workerStarting(isHeld: boolean): void;
+  /** A service worker has started or been updated. */
+  workerStarted(): void;
 }
 
 /** The debugger of one audit. Chrome can throw it out at any time, so no other sensor depends on it. */
@@ -185,13 +185,13 @@ export class DebuggerSensor {
     const debuggee = { ...parent, sessionId };
     const workerType = WORKER_TYPES[type];
     if (workerType && !url.startsWith('chrome-extension:')) {
-      if (workerType === 'service') this.#host.workerStarting(waitingForDebugger);
       this.workers.attached(
         debuggee,
         targetId,
         { url, type: workerType },
         this.#core.facts.appOrigins[0] ?? 'null',
       );
+      if (workerType === 'service') this.#host.workerStarted();
       return;
     }
     if (type === 'iframe') {
