@@ -1,6 +1,7 @@
 import { batch, signal } from '@preact/signals';
 import type { AuditState, Command, Reply } from '../../src/core/schema/protocol.js';
 import type { Settings } from '../../src/core/schema/settings.js';
+import { applyChanges } from '../../src/core/token-changes.js';
 import type { Host } from '../host.js';
 import { messageOf } from '../model/wording.js';
 
@@ -72,18 +73,21 @@ export class Connection {
 
   private async watch(attempt: number, auditId: string): Promise<void> {
     while (attempt === this.attempt) {
-      const before = this.state.value?.revision ?? -1;
+      const held = this.state.value;
+      const before = held?.revision ?? -1;
       // A restarted worker may count from an earlier revision.
       const reply = await this.persist(attempt, (retry) => ({
         type: 'watch',
         auditId,
         after: retry ? -1 : before,
+        changesOnly: true,
       }));
       if (!reply) return;
       if (!reply.ok) return this.end('lost', reply.message);
       const shown = this.state.value?.revision ?? -1;
-      const overtaken = shown > before && shown > reply.state.revision;
-      if (!overtaken || reply.state.stopped) this.show(reply.state);
+      const { state, tokenIds } = reply;
+      const overtaken = shown > before && shown > state.revision;
+      if (!overtaken || state.stopped) this.show(tokenIds ? applyChanges(held, { state, tokenIds }) : state);
     }
   }
 

@@ -36,10 +36,7 @@ export class Audit {
   readonly publisher: Publisher;
   /** When this audit's workers last asked for each URL. */
   readonly workerCalls = new Map<string, number>();
-  readonly #save = new Job(() => (this.isStopped ? undefined : saveAudit(this.saved)), {
-    delayMs: 0,
-    restFactor: 4,
-  });
+  readonly #save = new Job(() => this.#saveNow(), { delayMs: 0, restFactor: 4 });
   readonly #logout = new Job(() => settleLogout(this), { delayMs: 0, restFactor: 0 });
   readonly #followUp = new Job(() => this.#afterChanges(), {
     delayMs: MESSAGE_SETTLES_MS + 20,
@@ -209,6 +206,12 @@ export class Audit {
     await Promise.all([this.debugger.stop(), this.#save.finish()]);
     await forgetAudit(this.saved.id);
     return state;
+  }
+
+  async #saveNow(): Promise<void> {
+    // Saving a long audit takes longer than showing its news.
+    await this.publisher.goFirst();
+    if (!this.isStopped) await saveAudit(this.saved);
   }
 
   #afterChanges(): void {

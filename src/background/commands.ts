@@ -58,7 +58,10 @@ export async function handleCommand(input: unknown): Promise<Reply> {
     if (!audit) throw new CommandError('unknown-audit', 'This audit has ended.');
     if (command.type === 'redact')
       return { ok: true, state: audit.publisher.current(), text: redact(command.text) };
-    return { ok: true, state: (await apply(audit, command)) ?? audit.publisher.current() };
+    const state = (await apply(audit, command)) ?? audit.publisher.current();
+    if (command.type === 'watch' && command.changesOnly)
+      return { ok: true, ...audit.publisher.tokenChanges.since(command.after, state) };
+    return { ok: true, state };
   } catch (error) {
     return {
       ok: false,

@@ -1,10 +1,12 @@
 import type { AuditState } from '../core/schema/protocol.js';
-import { ignoreFailure, Job } from './timing.js';
+import { TokenChanges } from '../core/token-changes.js';
+import { ignoreFailure, Job, pause } from './timing.js';
 
 const LONG_POLL_MS = 20_000;
 
 /** Builds an audit's state when it has changed, for those who watch it and for the toolbar badge. */
 export class Publisher {
+  readonly tokenChanges = new TokenChanges();
   /** It starts from the clock, so it still grows when the extension's worker is restarted. */
   #revision = Date.now() * 1000;
   #state: AuditState | undefined;
@@ -25,14 +27,13 @@ export class Publisher {
   }
 
   current(): AuditState {
-    if (this.#state?.revision !== this.#revision) this.#state = this.#build(this.#revision, false);
-    return this.#state;
+    return this.#state?.revision === this.#revision ? this.#state : this.#rebuild(false);
   }
 
   /** The state once every sensor has been flushed. */
   flushed(): AuditState {
     this.changed();
-    return (this.#state = this.#build(this.#revision, true));
+    return this.#rebuild(true);
   }
 
   async watch(after: number): Promise<AuditState> {
@@ -50,6 +51,13 @@ export class Publisher {
     return this.current();
   }
 
+  /** Lets a state that is about to be published go out ahead of other work. */
+  async goFirst(): Promise<void> {
+    if (this.#watchers.size === 0 || !this.#publish.isDue) return;
+    await ignoreFailure(this.#publish.finish());
+    await pause(0);
+  }
+
   /** Chrome clears a tab's badge when the tab navigates. */
   repaint(): void {
     this.#badge = undefined;
@@ -59,6 +67,12 @@ export class Publisher {
   end(): void {
     this.#notify();
     this.#publish.cancel();
+  }
+
+  #rebuild(flushed: boolean): AuditState {
+    this.#state = this.#build(this.#revision, flushed);
+    this.tokenChanges.note(this.#state);
+    return this.#state;
   }
 
   #notify(): void {

@@ -35,6 +35,11 @@ export class Job {
     this.#restFactor = restFactor;
   }
 
+  /** It has been asked for, and has rested. */
+  get isDue(): boolean {
+    return this.#wanted && Date.now() >= this.#restUntil;
+  }
+
   request(): void {
     this.#wanted = true;
     if (this.#running || this.#timer !== undefined) return;

@@ -8,7 +8,7 @@ import { sdkAdvice } from '../rules/sdk-advice.js';
 import type { Finding } from '../schema/report.js';
 import type { Ignore } from '../schema/settings.js';
 import { SEVERITIES, TOKEN_KINDS, type Severity, type TokenKind } from '../schema/terms.js';
-import { parseJose } from '../tokens/jwt.js';
+import { joseOf } from '../tokens/jwt.js';
 import { matchesGlob, matchesOrigin, withoutLoopbackPorts, withoutQuery } from '../urls.js';
 import type { Redactor } from './redactor.js';
 import { parseStack, type FrameResolver } from './stacks.js';
@@ -39,12 +39,9 @@ export interface Findings {
   links: Map<Exposure, string>;
 }
 
-const adminKeys = new WeakMap<TokenRecord, boolean>();
-
 /** Supabase's service_role key passes every row-level rule of the database. */
 function isAdminKey(token: TokenRecord): boolean {
-  if (!adminKeys.has(token)) adminKeys.set(token, parseJose(token.value)?.claims.role === 'service_role');
-  return adminKeys.get(token) === true;
+  return joseOf(token)?.claims.role === 'service_role';
 }
 
 function severityOf(rule: Rule, draft: Draft, tokens: TokenRecord[]): Severity {

@@ -5,7 +5,7 @@ import { isAppSite, isIssuerSite, issuersOf } from '../rules/parties.js';
 import type { RuleContext } from '../rules/rule.js';
 import type { Token, TrailStep } from '../schema/report.js';
 import type { TokenKind } from '../schema/terms.js';
-import { describeJose, parseJose } from '../tokens/jwt.js';
+import { describeJose, joseOf } from '../tokens/jwt.js';
 import { isPaseto } from '../tokens/shapes.js';
 import type { Findings } from './findings.js';
 import type { Redactor } from './redactor.js';
@@ -181,7 +181,7 @@ function describeValue(
   token: TokenRecord,
   redact: Redactor,
 ): Pick<Token, 'format' | 'issuer' | 'expiresAt' | 'jwt'> {
-  const jose = parseJose(token.value);
+  const jose = joseOf(token);
   const exp = jose?.claims.exp;
   return {
     format: jose?.format ?? (isPaseto(token.value) ? 'paseto' : 'opaque'),

@@ -1,5 +1,5 @@
 import type { TokenRecord } from '../facts.js';
-import { parseJose } from '../tokens/jwt.js';
+import { joseOf } from '../tokens/jwt.js';
 import { issuersOf } from './parties.js';
 import type { Draft, Rule } from './rule.js';
 import { SOURCES } from './sources.js';
@@ -10,7 +10,7 @@ const SLACK = 30;
 
 /** In seconds; undefined when nothing that the audit saw says. */
 function lifetimeOf(token: TokenRecord): number | undefined {
-  const jose = parseJose(token.value);
+  const jose = joseOf(token);
   const start = (token.issuedAt ?? token.firstSeen) / 1000;
   const { exp, iat } = jose?.claims ?? {};
   if (typeof exp === 'number') return exp - (typeof iat === 'number' ? iat : start);

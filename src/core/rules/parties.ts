@@ -1,5 +1,5 @@
 import type { TokenRecord } from '../facts.js';
-import { parseJose } from '../tokens/jwt.js';
+import { joseOf } from '../tokens/jwt.js';
 import { matchesOrigin, originOf, parseUrl, siteOf } from '../urls.js';
 import type { RuleContext } from './rule.js';
 
@@ -11,14 +11,11 @@ const urlsIn = (claim: unknown): string[] =>
     .filter((each): each is string => typeof each === 'string' && Boolean(parseUrl(each)?.hostname));
 
 export function issuersOf(token: TokenRecord): string[] {
-  return [
-    ...(token.issuer ? [token.issuer] : []),
-    ...urlsIn(parseJose(token.value)?.claims.iss).map(originOf),
-  ];
+  return [...(token.issuer ? [token.issuer] : []), ...urlsIn(joseOf(token)?.claims.iss).map(originOf)];
 }
 
 export function audiencesOf(token: TokenRecord): string[] {
-  return urlsIn(parseJose(token.value)?.claims.aud).map(originOf);
+  return urlsIn(joseOf(token)?.claims.aud).map(originOf);
 }
 
 export function isAppSite({ facts }: RuleContext, origin: string): boolean {
@@ -38,7 +35,7 @@ export function isIssuerSite(token: TokenRecord, origin: string): boolean {
  * ever seen on its way to one other site, is that site's key and not the user's session.
  */
 export function isServiceKey(context: RuleContext, token: TokenRecord): boolean {
-  if (token.confirmed || token.kind !== 'access' || parseJose(token.value)) return false;
+  if (token.confirmed || token.kind !== 'access' || joseOf(token)) return false;
   const seen = Object.values(context.facts.exposures).filter(({ hits }) => hits[token.id]);
   const isOutgoing = seen.every(
     ({ surface, origin, peer = '' }) =>

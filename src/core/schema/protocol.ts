@@ -15,8 +15,8 @@ const auditId = z.string();
 export const commandSchema = z.discriminatedUnion('type', [
   /** A panel joins the tab's audit if there is one; for Node that is an error. */
   z.object({ type: z.literal('start'), tab, settings: settingsSchema, client: z.enum(['panel', 'node']) }),
-  /** Answers once the revision is past `after`, or unchanged after 20 seconds. */
-  z.object({ type: z.literal('watch'), auditId, after: z.number() }),
+  /** Answers once the revision is past `after`, or unchanged after 20 seconds. `changesOnly` asks for `StateChanges`. */
+  z.object({ type: z.literal('watch'), auditId, after: z.number(), changesOnly: z.boolean().optional() }),
   /** Flushes and sweeps, and goes on auditing. */
   z.object({ type: z.literal('report'), auditId }),
   /** Flushes, sweeps and ends the audit. The worker then forgets it. */
@@ -70,4 +70,5 @@ export interface AuditState {
 export type ErrorCode = 'bad-command' | 'unknown-audit' | 'cannot-watch' | 'already-audited' | 'failed';
 
 export type Reply =
-  { ok: true; state: AuditState; text?: string } | { ok: false; code: ErrorCode; message: string };
+  | { ok: true; state: AuditState; text?: string; tokenIds?: string[] }
+  | { ok: false; code: ErrorCode; message: string };

@@ -22,6 +22,14 @@ export function parseJose(value: string): Jose | undefined {
   }
 }
 
+const parsed = new WeakMap<object, Jose | undefined>();
+
+/** For a token's record, which every report asks about again. */
+export function joseOf(token: { readonly value: string }): Jose | undefined {
+  if (!parsed.has(token)) parsed.set(token, parseJose(token.value));
+  return parsed.get(token);
+}
+
 /** A signed value that grants no session: a DPoP proof, Supabase's anon key, Firebase's installation. */
 export function isPublicJose({ header, claims }: Jose): boolean {
   if (header.typ === 'dpop+jwt' || header.typ === 'oauth-authz-req+jwt') return true;
