@@ -1,11 +1,7 @@
-// The engine alone: matching against few and many tokens, growth on hostile text, and memory over a long audit.
+// The engine alone: matching against few and many tokens, and memory over a long audit.
 import { randomUUID } from 'node:crypto';
-import { fileURLToPath } from 'node:url';
-import { runnerImport } from 'vite';
-import { median } from './support.mjs';
+import { load, median } from './support.mjs';
 
-const load = async (path) =>
-  (await runnerImport(fileURLToPath(new URL(path, import.meta.url)), { configFile: false })).module;
 const { APP, createAudit } = await load('../tests/support/engine.js');
 const { jwt, opaque } = await load('../tests/support/tokens.js');
 
@@ -44,54 +40,6 @@ console.table(
     ms: Math.round(median(times)),
   })),
 );
-
-const HOSTILE = [
-  'a',
-  'eyJ',
-  'eyJ.',
-  '%',
-  '%25',
-  '\\',
-  '"',
-  '=',
-  'a=',
-  '"a":"',
-  '[1,',
-  '{"',
-  '1,',
-  'v4.local.',
-  'ghr_',
-  'A\n',
-  '\u4e00',
-  'postMessage(',
-];
-const growth = HOSTILE.map((unit) => {
-  const [small, large] = [100_000, 1_000_000].map((size) => {
-    const text = unit.repeat(size / unit.length);
-    const audit = createAudit();
-    return median(
-      [1, 2, 3].map(() =>
-        time(() => {
-          audit.store(text, text);
-          audit.observe({ type: 'cookie', line: text });
-          audit.observe({ type: 'document', scripts: [text], fields: [] });
-          audit.exchange(`/x${text}?${text}`, {
-            body: text,
-            headers: { authorization: text, cookie: text },
-            reply: { token: text },
-          });
-        }),
-      ),
-    );
-  });
-  return {
-    'repeated text': JSON.stringify(unit),
-    '100 KB ms': Math.round(small),
-    '1 MB ms': Math.round(large),
-    growth: Number((large / small).toFixed(1)),
-  };
-});
-console.table(growth.sort((a, b) => b.growth - a.growth).slice(0, 4));
 
 const audit = createAudit();
 const memory = [];

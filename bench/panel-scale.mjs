@@ -2,10 +2,9 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { runnerImport } from 'vite';
 import { launch } from '../dist/node/index.js';
 import { DEVTOOLS_LAUNCH, openPanel } from '../tests/support/devtools.js';
+import { load } from './support.mjs';
 
 const SHAPES = [
   [1, 10_000],
@@ -46,8 +45,7 @@ async function timeInputs() {
   return times;
 }
 
-const fixtures = fileURLToPath(new URL('../tests/fixtures/panel-report.js', import.meta.url));
-const { longReport } = (await runnerImport(fixtures, { configFile: false })).module;
+const { longReport } = await load('../tests/fixtures/panel-report.js');
 const folder = await mkdtemp(join(tmpdir(), 'tokentrail-bench-'));
 const browser = await launch(DEVTOOLS_LAUNCH);
 try {

@@ -1,8 +1,14 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { fileURLToPath } from 'node:url';
 import puppeteer from 'puppeteer-core';
+import { runnerImport } from 'vite';
 import { findBrowser, launch, startAudit } from '../dist/node/index.js';
+
+/** Imports a module, relative to this folder, that imports TypeScript. */
+export const load = async (path) =>
+  (await runnerImport(fileURLToPath(new URL(path, import.meta.url)), { configFile: false })).module;
 
 export function percentile(values, share) {
   return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
