@@ -54,19 +54,26 @@ describe('a value with thousands of tokens', () => {
 });
 
 describe('a full ledger', () => {
-  test('keeps the finding of a token that it drops, redacted', () => {
+  test('keeps the findings of the tokens that it drops, and redacts every mention of them', () => {
     const audit = createAudit();
     const first = opaque();
-    audit.logIn({ refresh_token: first });
+    const access = opaque();
+    audit.logIn({ refresh_token: first, access_token: access });
+    audit.store(`kept ${first}`, 'some text');
+    audit.exchange(`/logout/${first}/logout`);
+    audit.engine.sessions.checkLogout(Date.now());
+    audit.observe({ type: 'remove', surface: 'localStorage', time: Date.now() + 60_000 });
+    audit.observe({ type: 'gap', surface: 'console', reason: `A value at ${btoa(first)} was skipped.` });
     const stack = `Error\n    at send (https://app.example/${first}/app.js:1:1)`;
-    audit.observe({ type: 'broadcast', location: `channel ${first}`, value: first, stack });
+    audit.observe({ type: 'broadcast', location: `channel ${first}`, value: { first, access }, stack });
     for (let round = 0; round < 4; round++) audit.logIn(many(900, () => ({ access_token: opaque() })));
     const report = audit.report();
     expect(report.tokens.length).toBeLessThanOrEqual(MAX_TOKENS);
     expect(audit.findings('token-broadcast')).toMatchObject([
-      { location: 'channel [token]', tokenKinds: ['refresh'], tokenIds: [] },
+      { location: 'channel [token]', tokenKinds: ['access', 'refresh'], tokenIds: [] },
     ]);
-    expect(JSON.stringify(report)).not.toContain(first);
+    expect(audit.findings('token-survives-logout')).toMatchObject([{ location: 'kept [token]' }]);
+    for (const secret of [first, btoa(first)]) expect(JSON.stringify(report)).not.toContain(secret);
     expect(reasonOf(audit, 'localStorage')).toContain('More tokens were seen');
   });
 

@@ -5,9 +5,9 @@ import type { StoreLocation } from '../schema/observation.js';
 import type { Settings } from '../schema/settings.js';
 import { SURFACES, type Surface } from '../schema/terms.js';
 import { Ledger } from '../tokens/ledger.js';
-import { redactText } from '../tokens/redact.js';
 import { Vocabulary } from '../tokens/vocabulary.js';
 import { Exposures } from './exposures.js';
+import { forgetTokens } from './forgetting.js';
 import { Tracer } from './tracer.js';
 
 /** What the engine asks of the browser side. */
@@ -51,7 +51,8 @@ export class AuditCore {
       changed: () => needs.changed(),
       heldIds: () => this.exposures.heldIds(),
       evicting: (tokens) => {
-        this.exposures.forgetTokens(tokens, (text) => redactText(text, this.ledger.values));
+        forgetTokens(facts, tokens, this.ledger.values);
+        this.exposures.reindex();
         this.noteGap(
           SURFACES,
           `More tokens were seen than can be traced at once (${MAX_TOKENS}), so some older ones no longer are.`,

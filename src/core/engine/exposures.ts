@@ -1,7 +1,6 @@
 import { keyOf } from '../collections.js';
-import type { Exposure, Hit, Holding, Place, Route, TokenRecord } from '../facts.js';
+import type { Exposure, Holding, Place, Route } from '../facts.js';
 import { MAX_PLACES } from '../limits.js';
-import { Matcher } from '../tokens/matcher.js';
 import type { AuditCore } from './audit-core.js';
 import { PlaceIndex } from './places.js';
 import { withdrawSurvivors } from './survivors.js';
@@ -133,41 +132,14 @@ export class Exposures {
     return new Set(Object.values(this.#core.facts.holdings).flatMap(({ tokens }) => Object.keys(tokens)));
   }
 
-  /** Drops tokens. Names that hold them are redacted first, since nothing could recognise them afterwards. */
-  forgetTokens(tokens: TokenRecord[], redact: (text: string) => string): void {
-    const { facts } = this.#core;
-    const byId = new Map(tokens.map((token) => [token.id, token]));
-    const leavingOf = (record: object): TokenRecord[] =>
-      Object.keys(record).flatMap((id) => byId.get(id) ?? []);
-    const values = new Matcher<TokenRecord>();
-    for (const token of tokens) values.add(token.value, token);
-
-    for (const holding of Object.values(facts.holdings)) {
-      const leaving = leavingOf(holding.tokens);
-      if (leaving.length > 0) holding.location = redact(holding.location);
-      for (const { id } of leaving) delete holding.tokens[id];
-    }
-    for (const exposure of Object.values(facts.exposures)) {
-      if (values.find(exposure.stack)) exposure.stack = redact(exposure.stack);
-      const leaving = leavingOf(exposure.hits);
-      const last = leaving.at(-1);
-      if (!last) continue;
-      const hit = exposure.hits[last.id] as Hit;
-      exposure.location = redact(exposure.location);
-      for (const { id } of leaving) delete exposure.hits[id];
-      // A place's last token stays as a valueless stand-in, so that its finding is not lost.
-      if (Object.keys(exposure.hits).length > 0) continue;
-      const { kind, firstSeen } = last;
-      const id = `forgotten-${kind}`;
-      facts.forgotten[id] ??= { id, value: '', kind, certainty: 0, confirmed: false, firstSeen };
-      exposure.hits[id] = hit;
-    }
-    this.#index = new PlaceIndex(Object.values(facts.exposures));
+  /** For when locations have been reworded. */
+  reindex(): void {
+    this.#index = new PlaceIndex(Object.values(this.#core.facts.exposures));
   }
 
   clear(): void {
     this.#core.facts.exposures = {};
     this.#places = 0;
-    this.#index = new PlaceIndex<Exposure>([]);
+    this.reindex();
   }
 }
