@@ -1,9 +1,9 @@
-// Times work inside a page, with and without an audit. An argument picks the rows whose names contain it.
+// Times work inside a page, with and without an audit: node bench/overhead.mjs [part of a row's name] [rounds]
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { compare, launchLike, launchPair, openPage, startServer } from './support.mjs';
 
-const ROUNDS = 15;
+const ROUNDS = Number(process.argv[3] ?? 15);
 const WARM_UP = 2;
 const IDLE_MS = 5000;
 
