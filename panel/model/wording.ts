@@ -1,3 +1,4 @@
+import { SURFACE_TABLE } from '../../src/core/schema/surfaces.js';
 import type { Lane } from '../../src/core/schema/report.js';
 import type { Severity, Surface, TokenKind } from '../../src/core/schema/terms.js';
 
@@ -9,26 +10,18 @@ export const SEVERITY_NAMES: Record<Severity, string> = {
   info: 'Info',
 };
 
-export const SURFACE_NAMES: Record<Surface, string> = {
-  localStorage: 'localStorage',
-  sessionStorage: 'sessionStorage',
-  indexedDB: 'IndexedDB',
-  cacheStorage: 'Cache Storage',
-  cookie: 'Cookie',
-  broadcastChannel: 'BroadcastChannel',
-  postMessage: 'postMessage',
-  serviceWorker: 'Service worker',
-  url: 'URL',
-  request: 'Request',
-  response: 'Response',
-  console: 'Console',
-};
+export const SURFACE_NAMES = Object.fromEntries(
+  Object.entries(SURFACE_TABLE).map(([surface, { name }]) => [surface, name]),
+) as Record<Surface, string>;
 
 export const KIND_NAMES: Record<TokenKind, string> = {
   refresh: 'Refresh token',
   session: 'Session token',
   access: 'Access token',
   id: 'ID token',
+  password: 'Password',
+  link: 'Link secret',
+  csrf: 'CSRF token',
 };
 
 export const LANE_NAMES: Record<Lane, string> = {

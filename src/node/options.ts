@@ -66,6 +66,7 @@ export async function resolveOptions(options: AuditOptions): Promise<ResolvedOpt
     trustedOrigins: [...config.trustedOrigins, ...given.trustedOrigins],
     tokenEndpoints: [...config.tokenEndpoints, ...given.tokenEndpoints],
     tokenNames: mergeTokenNames(config.tokenNames, given.tokenNames),
+    notTokens: [...config.notTokens, ...given.notTokens],
     ignore: [...config.ignore, ...given.ignore, ...(baseline ? baselineToIgnores(baseline) : [])],
     debugger: options.debugger ?? config.debugger,
     activeOrigins: [...config.activeOrigins, ...given.activeOrigins],

@@ -142,6 +142,13 @@ export class Engine {
         return readDocument(this.core, observation, source);
       case 'gap':
         return this.core.noteGap([observation.surface], observation.reason);
+      case 'request-body':
+      case 'socket-sent':
+      case 'socket-received':
+      case 'typed':
+      case 'login-form':
+      case 'snapshot':
+      case 'covered':
       case 'shared-worker':
         return;
       default:

@@ -18,6 +18,9 @@ const BY_KIND: Record<TokenKind, Severity> = {
   session: 'high',
   access: 'medium',
   id: 'low',
+  password: 'high',
+  link: 'high',
+  csrf: 'info',
 };
 const KIND_WORDS: [TokenKind, string][] = [
   ['refresh', 'a refresh token'],

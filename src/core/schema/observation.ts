@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { SURFACES } from './terms.js';
+import { SENSORS, SURFACES } from './surfaces.js';
 
 /** What the probe and the content script report. A page can influence all of it, so it is validated. */
 
@@ -32,6 +32,37 @@ export const observationSchema = z.discriminatedUnion('type', [
   base.extend({ type: z.literal('post-burst'), wildcard: z.boolean(), other: z.boolean() }),
   /** A request's call site, with the body when only the probe can read it. */
   base.extend({ type: z.literal('call'), url: text, value: value.optional() }),
+  /**
+   * A whole body that the request listeners may not get, once for each call. `time` is that of the call.
+   * It is exact `text`, the fields of a multipart `form`, or else `bytes` in base64.
+   */
+  base.extend({
+    type: z.literal('request-body'),
+    url: text,
+    method: text,
+    text: text.optional(),
+    form: z.array(z.tuple([text, text])).optional(),
+    bytes: text.optional(),
+  }),
+  messages.extend({ type: z.enum(['socket-sent', 'socket-received']), url: text }),
+  /** What a password or one-time-code field holds. `username` is from the field that goes with it. */
+  base.extend({
+    type: z.literal('typed'),
+    field: z.enum(['password', 'code']),
+    value: text,
+    username: text.optional(),
+  }),
+  /** Whether the document shows a form to log in with. Sent when that changes. */
+  base.extend({ type: z.literal('login-form'), shown: z.boolean() }),
+  /** All that a surface holds now, as [location, value]. With `more`, the next one goes on with the same list. */
+  base.extend({
+    type: z.literal('snapshot'),
+    surface: z.enum(SURFACES),
+    entries: z.array(z.tuple([text, value])),
+    more: z.boolean().optional(),
+  }),
+  /** A sensor's word that it is at work on these surfaces. */
+  base.extend({ type: z.literal('covered'), sensor: z.enum(SENSORS), surfaces: z.array(z.enum(SURFACES)) }),
   /** A body that was read as a stream comes as base64 `chunks`. */
   base.extend({
     type: z.literal('response'),
@@ -47,6 +78,8 @@ export const observationSchema = z.discriminatedUnion('type', [
     type: z.literal('document'),
     scripts: z.array(text),
     fields: z.array(text),
+    /** Attributes as the server sent them, as [name, value]. */
+    attributes: z.array(z.tuple([text, text])).optional(),
     policy: text.optional(),
   }),
   base.extend({ type: z.literal('register'), url: text }),

@@ -23,6 +23,9 @@ export const stackFrameSchema = position.extend({
 
 export const sourceSchema = z.object({ title: z.string(), url: z.string() });
 
+/** Set once an active check has opened the account with the value. `proof` says how, in a sentence. */
+const verification = { verified: z.boolean().optional(), proof: z.string().optional() };
+
 export const findingSchema = z.object({
   /** From rule, origin and location; stable across runs, rotations and loopback ports. */
   id: z.string(),
@@ -54,6 +57,7 @@ export const findingSchema = z.object({
   frame: stackFrameSchema.optional(),
   /** The script of the worker that did it. */
   worker: z.string().optional(),
+  ...verification,
 });
 
 export const LANES = ['server', 'page', 'store', 'worker', 'other-origin'] as const;
@@ -91,7 +95,13 @@ export const tokenSchema = z.object({
   kind: z.enum(TOKEN_KINDS),
   confidence: z.enum(['confirmed', 'likely']),
   format: z.enum(['jwt', 'jwe', 'paseto', 'opaque']),
+  /** 0 for a password, whose length is not told. */
   length: z.number(),
+  /** Why it is believed to be a token, a sentence each. */
+  reasons: z.array(z.string()).optional(),
+  /** The cookies, fields and headers that it was learned under. The setting `notTokens` takes these. */
+  names: z.array(z.string()).optional(),
+  ...verification,
   /** The origin that issued it; null when that was not seen. */
   issuer: z.string().nullable(),
   firstSeen: time,
@@ -167,6 +177,8 @@ export const checklistItemSchema = z.object({
   /** The evidence, or what to do to exercise the item. */
   detail: z.string(),
   findingIds: z.array(z.string()),
+  /** False where the item does not fit this app. Its status is then `not-exercised`. */
+  applies: z.boolean().optional(),
 });
 
 export const pagePolicySchema = z.object({
@@ -180,6 +192,8 @@ export const activeCheckSchema = z.object({
   title: z.string(),
   status: z.enum(['passed', 'failed', 'inconclusive']),
   reason: z.string(),
+  /** False where the check does not fit this app. Its status is then `inconclusive`. */
+  applies: z.boolean().optional(),
 });
 
 export const activeRequestSchema = z.object({
@@ -194,6 +208,18 @@ export const activeRequestSchema = z.object({
   status: z.number().nullable(),
 });
 
+export const loginSchema = z.object({
+  /**
+   * `seen`: a login succeeded during the audit. `resumed`: a credential from an earlier login was found or used.
+   * `refused`: a login was tried and no credential came of it. `none`: neither.
+   */
+  status: z.enum(['seen', 'resumed', 'refused', 'none']),
+  /** What was seen and how the session works, in a sentence or two. */
+  summary: z.string(),
+  /** What to do about a login that is missing or was refused. */
+  advice: z.string().optional(),
+});
+
 export const reportSchema = z.object({
   schemaVersion: z.literal(REPORT_VERSION),
   tool: z.object({ name: z.string(), version: z.string() }),
@@ -201,6 +227,7 @@ export const reportSchema = z.object({
   url: z.string(),
   startedAt: time,
   generatedAt: time,
+  login: loginSchema.optional(),
   /** Most severe first. */
   findings: z.array(findingSchema),
   /** Findings that an ignore or a baseline entry covers. They never fail a run. */
@@ -240,5 +267,6 @@ export type ChecklistItem = z.infer<typeof checklistItemSchema>;
 export type PagePolicy = z.infer<typeof pagePolicySchema>;
 export type ActiveCheck = z.infer<typeof activeCheckSchema>;
 export type ActiveRequest = z.infer<typeof activeRequestSchema>;
+export type Login = z.infer<typeof loginSchema>;
 export type Report = z.infer<typeof reportSchema>;
 export type AcceptedFinding = Report['accepted'][number];

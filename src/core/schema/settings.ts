@@ -40,6 +40,10 @@ export const settingsSchema = z.strictObject({
     .union([z.array(z.string().trim().min(1)), z.record(z.string().min(1), z.enum(TOKEN_KINDS))])
     .default([])
     .describe('Further field, key, cookie or header names that hold a token: a list, or names with kinds.'),
+  notTokens: z
+    .array(z.string().trim().min(1))
+    .default([])
+    .describe('Field, key, cookie or header names whose values are not tokens, whatever they look like.'),
   ignore: z.array(ignoreSchema).default([]).describe('Findings to accept, each with a reason.'),
   debugger: z
     .boolean()

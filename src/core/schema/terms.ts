@@ -1,3 +1,5 @@
+export { SURFACES, type Surface } from './surfaces.js';
+
 export const SEVERITIES = ['critical', 'high', 'medium', 'low', 'info'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
@@ -5,24 +7,19 @@ export function isAtLeast(severity: Severity, threshold: Severity): boolean {
   return SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(threshold);
 }
 
-export const TOKEN_KINDS = ['access', 'refresh', 'id', 'session'] as const;
+export const TOKEN_KINDS = ['access', 'refresh', 'id', 'session', 'password', 'link', 'csrf'] as const;
 export type TokenKind = (typeof TOKEN_KINDS)[number];
 
-export const SURFACES = [
-  'localStorage',
-  'sessionStorage',
-  'indexedDB',
-  'cacheStorage',
-  'cookie',
-  'broadcastChannel',
-  'postMessage',
-  'serviceWorker',
-  'url',
-  'request',
-  'response',
-  'console',
-] as const;
-export type Surface = (typeof SURFACES)[number];
+/** Each kind as it reads in a sentence, the most harmful first. */
+export const KIND_NOUNS: Record<TokenKind, string> = {
+  password: 'password',
+  refresh: 'refresh token',
+  session: 'session token',
+  link: 'link secret',
+  access: 'access token',
+  id: 'ID token',
+  csrf: 'CSRF token',
+};
 
 export const RULE_IDS = [
   'token-in-local-storage',
