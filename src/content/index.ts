@@ -1,9 +1,11 @@
 import type { FrameRequest } from '../core/schema/observation.js';
+import type { Surface } from '../core/schema/terms.js';
 import { reportDocument, reportWhileParsing } from './document.js';
 import { Relay } from './relay.js';
 import { sweepCaches } from './sweep-caches.js';
 import { sweepIndexedDb } from './sweep-indexeddb.js';
-import { sweepCookies, sweepRegistrations, sweepWebStorage } from './sweep-page.js';
+import { sweepFlatStores } from './sweep-page.js';
+import { sweep } from './sweep.js';
 
 // `chrome` is used directly: the polyfill would be parsed again in every frame.
 
@@ -16,21 +18,20 @@ function start(): void {
   let sweeps = Promise.resolve();
 
   /** Sweeps run one after another, so that their brackets never overlap. */
-  function inTurn(sweep: () => Promise<void>): Promise<void> {
-    return (sweeps = sweeps.then(sweep));
+  function inTurn(surface: Surface, what: string, read: () => Promise<void>): Promise<void> {
+    return (sweeps = sweeps.then(() => sweep(relay, surface, what, read)));
   }
 
   async function handle(request: FrameRequest): Promise<void> {
     await relay.drain();
     if (request.type === 'flush') return;
-    if (request.type === 'sweep') {
-      sweepWebStorage(relay);
-      sweepCookies(relay);
-      await sweepRegistrations(relay);
-    } else {
+    if (request.type === 'sweep') await sweepFlatStores(relay);
+    else {
       const { surface, location } = request.store ?? {};
-      if (surface !== 'cacheStorage') await inTurn(() => sweepIndexedDb(relay, location));
-      if (surface !== 'indexedDB') await inTurn(() => sweepCaches(relay, location));
+      if (surface !== 'cacheStorage')
+        await inTurn('indexedDB', 'The databases', () => sweepIndexedDb(relay, location));
+      if (surface !== 'indexedDB')
+        await inTurn('cacheStorage', 'The caches', () => sweepCaches(relay, location));
     }
     await relay.drain();
   }

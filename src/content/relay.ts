@@ -106,6 +106,11 @@ export class Relay {
     this.report({ type: 'gap', surface, reason });
   }
 
+  /** Says that a sweep has been through all of a surface, or that this frame has no such place. */
+  reportSwept(surface: Surface): void {
+    this.report({ type: 'covered', sensor: 'sweep', surfaces: [surface] });
+  }
+
   /** A page can tamper with a same-origin frame's window before the probe starts there. */
   reportMissingProbe(): void {
     if (this.#line) return;

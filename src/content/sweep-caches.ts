@@ -1,7 +1,6 @@
 import { isMedia } from '../probe/bytes.js';
 import { RecordSender } from './records.js';
 import type { Relay } from './relay.js';
-import { isDenied } from './sweep-page.js';
 
 async function sweepCache(relay: Relay, name: string): Promise<void> {
   // `open` would create a cache that the app has just deleted.
@@ -19,13 +18,9 @@ async function sweepCache(relay: Relay, name: string): Promise<void> {
 
 /** Sweeps every cache, or only the one named `location`. */
 export async function sweepCaches(relay: Relay, location?: string): Promise<void> {
-  try {
-    if (!('caches' in globalThis)) return;
-    const names = await caches.keys();
-    relay.report({ type: 'sweep-start', surface: 'cacheStorage', location });
-    for (const name of names) if (location === undefined || location === name) await sweepCache(relay, name);
-    relay.report({ type: 'sweep-end', surface: 'cacheStorage', location });
-  } catch (error) {
-    if (!isDenied(error)) relay.reportGap('cacheStorage', `The caches of ${origin} could not be read.`);
-  }
+  if (!('caches' in globalThis)) return;
+  const names = await caches.keys();
+  relay.report({ type: 'sweep-start', surface: 'cacheStorage', location });
+  for (const name of names) if (location === undefined || location === name) await sweepCache(relay, name);
+  relay.report({ type: 'sweep-end', surface: 'cacheStorage', location });
 }

@@ -1,6 +1,5 @@
 import { RecordSender } from './records.js';
 import type { Relay } from './relay.js';
-import { isDenied } from './sweep-page.js';
 
 const FIRST_BATCH = 16;
 const LARGEST_BATCH = 2000;
@@ -106,20 +105,7 @@ async function sweepDatabase(relay: Relay, name: string, only: string | undefine
 
 /** Sweeps every database, or only the one store at `location`. */
 export async function sweepIndexedDb(relay: Relay, location?: string): Promise<void> {
-  const reportFailure = (place: string, error: unknown): void =>
-    relay.reportGap(
-      'indexedDB',
-      `${place} could not be read: ${error instanceof Error ? error.message : 'unknown error'}.`,
-    );
-  let databases: IDBDatabaseInfo[];
-  try {
-    databases = await indexedDB.databases();
-  } catch (error) {
-    if (!isDenied(error) && !(error instanceof DOMException && error.message.includes('denied'))) {
-      reportFailure(`The databases of ${origin}`, error);
-    }
-    return;
-  }
+  const databases = await indexedDB.databases();
   relay.report({ type: 'sweep-start', surface: 'indexedDB', location });
   let whole = true;
   for (const { name } of databases) {
@@ -128,7 +114,8 @@ export async function sweepIndexedDb(relay: Relay, location?: string): Promise<v
       await sweepDatabase(relay, name, location);
     } catch (error) {
       whole = false;
-      reportFailure(`The database ${name}`, error);
+      const cause = error instanceof Error ? error.message : 'unknown error';
+      relay.reportGap('indexedDB', `The database ${name} could not be read: ${cause}.`);
     }
   }
   if (whole) relay.report({ type: 'sweep-end', surface: 'indexedDB', location });

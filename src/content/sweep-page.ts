@@ -1,60 +1,44 @@
 import type { Relay } from './relay.js';
+import { sweep } from './sweep.js';
 
-/** A frame that is refused a store cannot put a token into it either, so that is no gap. */
-export function isDenied(error: unknown): boolean {
-  return (
-    error instanceof DOMException && (error.name === 'SecurityError' || error.name === 'NotAllowedError')
-  );
-}
-
-export function sweepWebStorage(relay: Relay): void {
-  for (const surface of ['localStorage', 'sessionStorage'] as const) {
-    try {
-      const storage = window[surface];
-      const entries = Array.from({ length: storage.length }, (_, index): [string, string] => {
-        const key = storage.key(index) ?? '';
-        return [key, storage.getItem(key) ?? ''];
-      });
-      relay.report({ type: 'area', surface, entries });
-    } catch (error) {
-      if (!isDenied(error)) relay.reportGap(surface, `${surface} of ${origin} could not be read.`);
-    }
-  }
-}
-
-export function sweepCookies(relay: Relay): void {
-  try {
-    relay.report({ type: 'cookies', header: document.cookie });
-  } catch (error) {
-    if (!isDenied(error)) relay.reportGap('cookie', `The cookies of ${origin} could not be read.`);
-  }
+function readWebStorage(relay: Relay, surface: 'localStorage' | 'sessionStorage'): void {
+  const storage = window[surface];
+  const entries = Array.from({ length: storage.length }, (_, index): [string, string] => {
+    const key = storage.key(index) ?? '';
+    return [key, storage.getItem(key) ?? ''];
+  });
+  relay.report({ type: 'area', surface, entries });
 }
 
 let isListening = false;
 
-export async function sweepRegistrations(relay: Relay): Promise<void> {
-  try {
-    if (!('serviceWorker' in navigator) || !location.protocol.startsWith('http')) return;
-    if (!isListening) {
-      isListening = true;
-      navigator.serviceWorker.addEventListener(
-        'controllerchange',
-        () => relay.closed || void sweepRegistrations(relay),
-      );
-    }
-    const registrations = await navigator.serviceWorker.getRegistrations();
-    const workers = registrations.flatMap(({ scope, installing, waiting, active }) =>
-      [installing, waiting, active].flatMap((worker) =>
-        worker ? [{ url: worker.scriptURL, scope, state: worker.state }] : [],
-      ),
-    );
-    relay.report({
-      type: 'registrations',
-      workers,
-      controller: navigator.serviceWorker.controller?.scriptURL,
+async function readRegistrations(relay: Relay): Promise<void> {
+  if (!('serviceWorker' in navigator) || !location.protocol.startsWith('http')) return;
+  if (!isListening) {
+    isListening = true;
+    navigator.serviceWorker.addEventListener('controllerchange', () => {
+      if (!relay.closed) void sweepRegistrations(relay);
     });
-  } catch (error) {
-    if (!isDenied(error))
-      relay.reportGap('serviceWorker', `The registrations of ${origin} could not be read.`);
   }
+  const registrations = await navigator.serviceWorker.getRegistrations();
+  const workers = registrations.flatMap(({ scope, installing, waiting, active }) =>
+    [installing, waiting, active].flatMap((worker) =>
+      worker ? [{ url: worker.scriptURL, scope, state: worker.state }] : [],
+    ),
+  );
+  relay.report({ type: 'registrations', workers, controller: navigator.serviceWorker.controller?.scriptURL });
+}
+
+function sweepRegistrations(relay: Relay): Promise<void> {
+  return sweep(relay, 'serviceWorker', 'The registrations', () => readRegistrations(relay));
+}
+
+/** Sweeps the stores that are small enough to be read in one go. */
+export async function sweepFlatStores(relay: Relay): Promise<void> {
+  for (const area of ['localStorage', 'sessionStorage'] as const)
+    void sweep(relay, area, area, () => readWebStorage(relay, area));
+  void sweep(relay, 'cookie', 'The cookies', () =>
+    relay.report({ type: 'cookies', header: document.cookie }),
+  );
+  await sweepRegistrations(relay);
 }

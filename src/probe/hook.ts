@@ -16,6 +16,18 @@ import {
 let active = true;
 let observing = false;
 let undo = (): void => {};
+let refused = false;
+
+/** Runs `watch`, and tells whether every hook that it asked for is in place. */
+export function install(watch: () => void): boolean {
+  refused = false;
+  try {
+    watch();
+  } catch {
+    refused = true;
+  }
+  return !refused;
+}
 
 export function onUninstall(step: () => void): void {
   const earlier = undo;
@@ -57,7 +69,7 @@ function substitute(
   mustStay?: () => boolean,
 ): void {
   const original = occupantOf(holder, name, slot);
-  if (!defineProperty(holder, name, bare({ [slot]: hook }))) return;
+  if (!defineProperty(holder, name, bare({ [slot]: hook }))) return void (refused = true);
   onUninstall(() => {
     // If the page has wrapped the hook since, it stays, and passes calls straight through.
     if (occupantOf(holder, name, slot) === hook && !mustStay?.())
@@ -77,6 +89,8 @@ export function replace(
   // In a worker, global functions sit on a prototype of the global object.
   while (holder && !getOwnPropertyDescriptor(holder, name)) holder = getPrototypeOf(holder);
   const original = holder && occupantOf(holder, name, slot);
+  // A getter that the page has put in a method's place can hand out a function that has no hook.
+  if (holder && slot === 'value' && occupantOf(holder, name, 'get')) refused = true;
   if (!holder || typeof original !== 'function') return undefined;
   const proxy = new NativeProxy(original as AnyFunction, bare(handler));
   substitute(holder, name, slot, proxy, mustStay);

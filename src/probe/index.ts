@@ -1,3 +1,4 @@
+import { install } from './hook.js';
 import { watchCacheStorage } from './hooks/cache-storage.js';
 import { watchConsole } from './hooks/console.js';
 import { watchCookies } from './hooks/cookies.js';
@@ -10,38 +11,54 @@ import { watchWebCrypto } from './hooks/web-crypto.js';
 import { watchWebStorage } from './hooks/web-storage.js';
 import { watchWorkers } from './hooks/workers.js';
 import { isPage } from './originals.js';
-import { emitGap } from './outbox.js';
+import { emitCovered, emitGap } from './outbox.js';
 import { isAlreadyInstalled, linkToContentScript } from './page-link.js';
 import { linkToDebugger } from './worker-link.js';
 import type { Surface } from '../core/schema/terms.js';
 
-/** One hook that fails must not take the others with it. */
-function install(surface: Surface, watch: () => void): void {
-  try {
-    watch();
-  } catch {
-    emitGap(surface, 'A hook could not be installed, because the page has locked a built-in.');
-  }
+type Watcher = [watch: () => void, surfaces: Surface[]];
+
+/** Where a ciphertext can be kept. Without the WebCrypto hooks, a token inside it goes unnoticed. */
+const STORES: Surface[] = ['indexedDB', 'cacheStorage', 'cookie'];
+const AREAS: Surface[] = ['localStorage', 'sessionStorage'];
+
+function pageWatchers(): Watcher[] {
+  const isBlank = !location.protocol.startsWith('http');
+  const late = document.scripts.length > 0 || (document.readyState !== 'loading' && !isBlank);
+  return [
+    [() => watchWebStorage(late), AREAS],
+    [watchHistory, ['url']],
+  ];
+}
+
+/** A surface is covered when all the watchers that it depends on are in place. */
+function installAll(watchers: Watcher[]): void {
+  const failed = watchers.flatMap(([watch, surfaces]) => (install(watch) ? [] : surfaces));
+  const reason = `A hook could not be installed in ${globalThis.origin}, because its script has locked a built-in.`;
+  for (const surface of new Set(failed)) emitGap(surface, reason);
+  const all = new Set(watchers.flatMap(([, surfaces]) => surfaces));
+  emitCovered(
+    'hooks',
+    [...all].filter((surface) => !failed.includes(surface)),
+  );
 }
 
 function start(): void {
-  if (isPage) {
-    if (isAlreadyInstalled()) return;
-    const isBlank = !location.protocol.startsWith('http');
-    const late = document.scripts.length > 0 || (document.readyState !== 'loading' && !isBlank);
-    linkToContentScript();
-    install('localStorage', () => watchWebStorage(late));
-    install('url', watchHistory);
-  } else linkToDebugger();
-  install('indexedDB', watchIndexedDb);
-  install('cacheStorage', watchCacheStorage);
-  install('cookie', watchCookies);
-  install('broadcastChannel', watchMessages);
-  install('request', watchRequests);
-  install('response', watchResponses);
-  install('console', watchConsole);
-  install('indexedDB', watchWebCrypto);
-  install('serviceWorker', watchWorkers);
+  if (isPage && isAlreadyInstalled()) return;
+  if (isPage) linkToContentScript();
+  else linkToDebugger();
+  installAll([
+    ...(isPage ? pageWatchers() : []),
+    [watchIndexedDb, ['indexedDB']],
+    [watchCacheStorage, ['cacheStorage']],
+    [watchCookies, ['cookie']],
+    [watchMessages, isPage ? ['broadcastChannel', 'postMessage'] : ['broadcastChannel']],
+    [watchRequests, ['request']],
+    [watchResponses, ['response']],
+    [watchConsole, ['console']],
+    [watchWebCrypto, isPage ? [...STORES, ...AREAS] : STORES],
+    [watchWorkers, ['serviceWorker']],
+  ]);
 }
 
 start();

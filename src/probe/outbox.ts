@@ -1,6 +1,6 @@
 import { describeLimit, MAX_VALUE_SIZE } from '../core/limits.js';
 import type { Observation } from '../core/schema/observation.js';
-import type { Surface } from '../core/schema/terms.js';
+import type { Sensor, Surface } from '../core/schema/surfaces.js';
 import { isMedia } from './bytes.js';
 import { getter, hasOwn, later, method, now, quote, chain } from './originals.js';
 import { serialize, type Serialized } from './serialize.js';
@@ -111,6 +111,12 @@ export function emitCall(type: Observation['type'], fields: string): void {
 
 export function emitGap(surface: Surface, reason: string): void {
   emit('gap', field('surface', surface) + field('reason', reason));
+}
+
+export function emitCovered(sensor: Sensor, surfaces: readonly Surface[]): void {
+  let list = '';
+  for (let index = 0; index < surfaces.length; index++) list += `${list && ','}"${surfaces[index]}"`;
+  emit('covered', `${field('sensor', sensor)},"surfaces":[${list}]`);
 }
 
 export function emitLimit(surface: Surface, place: string, limit: string): void {
