@@ -1,26 +1,18 @@
 import type { VNode } from 'preact';
+import { activeChecksOf } from '../../src/core/formats/outcome.js';
 import { printable } from '../../src/core/formats/wording.js';
-import type { Report } from '../../src/core/schema/report.js';
-import { Verdict } from './checklist.js';
+import type { SavedReport } from '../../src/core/schema/report.js';
+import { Checklist } from './checklist.js';
 import { Code, Table } from './primitives.js';
 import { useReport } from './report-context.js';
 
-export function ActiveResults({ results }: { results: NonNullable<Report['activeChecks']> }): VNode {
-  const findings = [...useReport().findings.values()];
+export function ActiveResults({ results }: { results: NonNullable<SavedReport['activeChecks']> }): VNode {
+  const { report } = useReport();
   const endpoints = new Set(results.requests.map(({ method, url }) => `${method} ${url}`));
   const [onlyEndpoint] = endpoints.size === 1 ? endpoints : [];
   return (
     <>
-      <ul class="card verdicts">
-        {results.checks.map(({ rule, title, status, reason }) => (
-          <Verdict
-            status={status}
-            title={title}
-            detail={reason}
-            findingIds={findings.filter((finding) => finding.rule === rule).map(({ id }) => id)}
-          />
-        ))}
-      </ul>
+      <Checklist checks={activeChecksOf(report)} />
       <details class="card requests">
         <summary class="card-head">
           Requests sent: {results.requests.length} (at most {results.budget} a run)

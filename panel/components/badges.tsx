@@ -1,8 +1,10 @@
 import type { VNode } from 'preact';
+import { missingLogin } from '../../src/core/formats/outcome.js';
 import type { Severity } from '../../src/core/schema/terms.js';
 import type { ListedFinding } from '../model/report-index.js';
 import { SEVERITY_NAMES } from '../model/wording.js';
 import { Icon, type IconName } from './icon.js';
+import { useReport } from './report-context.js';
 
 export type Tone = Severity | 'pass';
 
@@ -41,15 +43,22 @@ export const STATUSES = {
   fail: { tone: 'high', icon: 'fail', label: 'Fail' },
   passed: { tone: 'pass', icon: 'pass', label: 'Passed' },
   failed: { tone: 'high', icon: 'fail', label: 'Failed' },
-  'not-exercised': { tone: 'info', icon: 'open', label: 'Not exercised' },
+  'not-exercised': { tone: 'info', icon: 'open', label: 'Not tested' },
+  'not-applicable': { tone: 'info', icon: 'clear', label: 'Does not apply' },
   inconclusive: { tone: 'info', icon: 'open', label: 'Inconclusive' },
   watched: { tone: 'pass', icon: 'pass', label: 'Watched' },
-  partial: { tone: 'medium', icon: 'medium', label: 'Partial' },
-  unwatched: { tone: 'high', icon: 'fail', label: 'Unwatched' },
+  partial: { tone: 'medium', icon: 'medium', label: 'Partly watched' },
+  unwatched: { tone: 'high', icon: 'fail', label: 'Not watched' },
 } satisfies Record<string, BadgeProps>;
 
 export type Status = keyof typeof STATUSES;
 
+/** Nothing is green in a report without a login. */
+export function useTone(): (status: Status) => Tone {
+  const isUnchecked = missingLogin(useReport().report) !== undefined;
+  return (status) => (isUnchecked && STATUSES[status].tone === 'pass' ? 'info' : STATUSES[status].tone);
+}
+
 export function StatusBadge({ status }: { status: Status }): VNode {
-  return <Badge {...STATUSES[status]} />;
+  return <Badge {...STATUSES[status]} tone={useTone()(status)} />;
 }

@@ -1,20 +1,23 @@
 import type { VNode } from 'preact';
+import type { Check } from '../../src/core/formats/outcome.js';
 import { plural, printable } from '../../src/core/formats/wording.js';
-import type { ChecklistItem, PagePolicy } from '../../src/core/schema/report.js';
+import type { PagePolicy } from '../../src/core/schema/report.js';
 import { lookUp } from '../model/report-index.js';
-import { StatusBadge, STATUSES, type Status } from './badges.js';
+import { StatusBadge, STATUSES } from './badges.js';
 import { FindingLinks } from './links.js';
 import { Code, Fact, Facts } from './primitives.js';
 import { useReport } from './report-context.js';
 
 const OUTCOMES = ['passed', 'failed', 'not-exercised'] as const;
 
-/** One arc for each item. Items that were not exercised stay grey: they are not passes. */
-export function ChecklistScore({ items }: { items: ChecklistItem[] }): VNode {
+/** One arc for each item that applies. Items that were not tested stay grey: they are not passes. */
+export function ChecklistScore({ checks }: { checks: Check[] }): VNode {
+  const items = checks.filter(({ result }) => result !== 'not-applicable');
   const groups = OUTCOMES.map((status) => ({
     status,
-    items: items.filter((item) => item.status === status),
+    items: items.filter(({ result }) => result === status),
   }));
+  const unfitting = checks.length - items.length;
   const passed = groups[0]?.items.length;
   return (
     <div class="score">
@@ -22,9 +25,9 @@ export function ChecklistScore({ items }: { items: ChecklistItem[] }): VNode {
         <svg viewBox="0 0 64 64">
           {groups
             .flatMap((group) => group.items)
-            .map(({ status }, position) => (
+            .map(({ result }, position) => (
               <circle
-                class={`tone-${STATUSES[status].tone}`}
+                class={`tone-${STATUSES[result].tone}`}
                 cx="32"
                 cy="32"
                 r="28"
@@ -39,30 +42,30 @@ export function ChecklistScore({ items }: { items: ChecklistItem[] }): VNode {
         </b>
       </div>
       <ul class="plain-list">
-        {groups.map(({ status, items }) => (
-          <li>
-            <b>{items.length}</b> {STATUSES[status].label.toLowerCase()}
+        {groups
+          .filter(({ items }) => items.length > 0)
+          .map(({ status, items }) => (
+            <li>
+              <b>{items.length}</b> {STATUSES[status].label.toLowerCase()}
+            </li>
+          ))}
+        {unfitting > 0 && (
+          <li class="muted">
+            <b>{unfitting}</b> {unfitting === 1 ? 'does' : 'do'} not apply
           </li>
-        ))}
+        )}
       </ul>
     </div>
   );
 }
 
-interface VerdictProps {
-  status: Status;
-  title: string;
-  detail: string;
-  findingIds: string[];
-}
-
-export function Verdict({ status, title, detail, findingIds }: VerdictProps): VNode {
+function Verdict({ result, title, detail, findingIds }: Check): VNode {
   const findings = lookUp(useReport().findings, findingIds);
   return (
     <li class="verdict">
       <div>
         <b>{printable(title)}</b>
-        <StatusBadge status={status} />
+        <StatusBadge status={result} />
       </div>
       <p class="muted">{printable(detail)}</p>
       {findings.length > 0 && (
@@ -75,11 +78,11 @@ export function Verdict({ status, title, detail, findingIds }: VerdictProps): VN
   );
 }
 
-export function Checklist({ items }: { items: ChecklistItem[] }): VNode {
+export function Checklist({ checks }: { checks: Check[] }): VNode {
   return (
     <ul class="card verdicts">
-      {items.map((item) => (
-        <Verdict key={item.id} {...item} />
+      {checks.map((check) => (
+        <Verdict {...check} />
       ))}
     </ul>
   );
@@ -102,7 +105,8 @@ export function PagePolicies({ policies }: { policies: PagePolicy[] }): VNode {
   return (
     <>
       <p class="muted">
-        Context, not a verdict: these make it harder to inject the script that would read a leaked token.
+        These headers make it harder for an attacker to run a script in your page. They are shown for
+        information and do not change the result.
       </p>
       {policies.length === 0 && <p>No page load was seen, so its policies are unknown.</p>}
       {policies.map(({ origin, contentSecurityPolicy, trustedTypes }) => (
@@ -110,7 +114,7 @@ export function PagePolicies({ policies }: { policies: PagePolicy[] }): VNode {
           <h3 class="card-head">{printable(origin)}</h3>
           <div class="card-body">
             <Facts>
-              <Fact name="CSP">
+              <Fact name="Content Security Policy">
                 {contentSecurityPolicy ? <Directives policy={contentSecurityPolicy} /> : 'None'}
               </Fact>
               <Fact name="Trusted Types">{trustedTypes ? 'Required' : 'Not required'}</Fact>

@@ -16,7 +16,10 @@ export function gapsIn(coverage: Coverage[]): Coverage[] {
 }
 
 export function coverageSummary(coverage: Coverage[]): string {
-  return `${coverage.length - gapsIn(coverage).length} of ${coverage.length} surfaces fully watched`;
+  const gaps = gapsIn(coverage).length;
+  return gaps === 0
+    ? `Looked in all ${coverage.length} kinds of place`
+    : `Could miss a leak in ${gaps} of ${coverage.length} kinds of place`;
 }
 
 /** One row for each cause, as one cause often affects many surfaces. */
@@ -27,7 +30,7 @@ export function CoverageTable({ coverage }: { coverage: Coverage[] }): VNode {
     causes.set(key, { status, reason, names: [...(causes.get(key)?.names ?? []), SURFACE_NAMES[surface]] });
   }
   return (
-    <Table columns={['Status', 'Surfaces']}>
+    <Table columns={['Status', 'Where TokenTrail looks for tokens']}>
       {[...causes].map(([key, { status, reason, names }]) => (
         <tr key={key}>
           <td class="tight">

@@ -1,18 +1,15 @@
 import type { VNode } from 'preact';
+import { setterOf } from '../../src/core/fixes/cookies.js';
 import { plural, printable } from '../../src/core/formats/wording.js';
 import type { Finding } from '../../src/core/schema/report.js';
 import { lookUp, type ListedFinding } from '../model/report-index.js';
 import { elapsed } from '../model/time.js';
-import { CONFIDENCE_NOTES, KIND_NAMES, SURFACE_NAMES } from '../model/wording.js';
+import { CONFIDENCE_NOTES, KIND_NAMES } from '../model/wording.js';
 import { CallStack } from './call-stack.js';
+import { Culprit, Place, Proof } from './evidence.js';
 import { SourceLink, TokenLink } from './links.js';
 import { Code, Fact, Facts, Part } from './primitives.js';
 import { useReport } from './report-context.js';
-
-export function Presence({ present }: Pick<Finding, 'present'>): VNode | null {
-  if (present === null) return null;
-  return <span class={present ? 'tag strong' : 'tag'}>{present ? 'Still there' : 'Gone'}</span>;
-}
 
 function sightings({ count, firstSeen, lastSeen }: Finding, startedAt: number): string {
   const first = elapsed(firstSeen, startedAt);
@@ -26,8 +23,7 @@ function FindingFacts({ finding }: { finding: Finding }): VNode {
   return (
     <Facts>
       <Fact name="Place">
-        {SURFACE_NAMES[finding.surface]} <Code text={finding.location} />{' '}
-        <Presence present={finding.present} />
+        <Place finding={finding} />
       </Fact>
       <Fact name="Origin">{printable(finding.origin)}</Fact>
       {finding.worker && <Fact name="Worker">{printable(finding.worker)}</Fact>}
@@ -53,7 +49,8 @@ function FindingFacts({ finding }: { finding: Finding }): VNode {
 }
 
 export function FindingDetails({ finding }: { finding: ListedFinding }): VNode {
-  const lead = finding.frame ?? finding.stack[0];
+  const isServers = setterOf(finding, useReport().report.cookies) !== undefined;
+  const lead = isServers ? undefined : (finding.frame ?? finding.stack[0]);
   return (
     <div class="details">
       {finding.reason !== undefined && (
@@ -62,7 +59,13 @@ export function FindingDetails({ finding }: { finding: ListedFinding }): VNode {
         </Part>
       )}
       <p class="lede">{printable(finding.summary)}</p>
+      <Proof proof={finding.proof} />
       <FindingFacts finding={finding} />
+      {isServers && (
+        <Part title="On your server">
+          <Culprit finding={finding} />
+        </Part>
+      )}
       {lead && (
         <Part title={lead.library ? 'Called from a library' : 'In your code'}>
           <CallStack lead={lead} stack={finding.stack} />
@@ -71,7 +74,7 @@ export function FindingDetails({ finding }: { finding: ListedFinding }): VNode {
       <Part title="Why it matters">
         <p>{printable(finding.why)}</p>
       </Part>
-      <Part title="How to fix it" kind="callout tone-pass">
+      <Part title="How to fix it" kind="callout advice">
         <p>{printable(finding.fix)}</p>
       </Part>
       <Facts>

@@ -5,6 +5,7 @@ import { withoutScheme } from '../model/urls.js';
 import { findingsOf, lookUp } from '../model/report-index.js';
 import { timeLeft, utcTime } from '../model/time.js';
 import { CONFIDENCE_NOTES, KIND_NAMES, SURFACE_NAMES } from '../model/wording.js';
+import { Proof } from './evidence.js';
 import { FindingLinks, TokenLink } from './links.js';
 import { Code, Fact, Facts, Part } from './primitives.js';
 import { useReport } from './report-context.js';
@@ -12,13 +13,14 @@ import { useReport } from './report-context.js';
 const TIME_CLAIMS = new Set(['exp', 'iat', 'nbf', 'auth_time']);
 
 export function formatOf(token: Token): string {
-  return token.format === 'opaque' ? 'Opaque' : token.format.toUpperCase();
+  if (token.kind === 'password') return 'Typed by the user';
+  return token.format === 'opaque' ? 'Plain value' : token.format.toUpperCase();
 }
 
 /** A component of its own, so that a tick of the clock redraws only this text. */
 export function TimeLeft({ token }: { token: Token }): VNode {
   const { now } = useReport();
-  return <>{timeLeft(token.expiresAt, now.value)}</>;
+  return <>{token.kind !== 'password' && timeLeft(token.expiresAt, now.value)}</>;
 }
 
 function Claims({ claims, withheld = [] }: { claims: Record<string, unknown>; withheld?: string[] }): VNode {
@@ -44,7 +46,7 @@ function Claims({ claims, withheld = [] }: { claims: Record<string, unknown>; wi
 }
 
 function Places({ token }: { token: Token }): VNode {
-  if (token.places.length === 0) return <p class="muted">In no watched store or cookie.</p>;
+  if (token.places.length === 0) return <p class="muted">It was not found stored anywhere.</p>;
   return (
     <ul class="plain-list">
       {token.places.map(({ surface, location, origin }) => (
@@ -57,28 +59,62 @@ function Places({ token }: { token: Token }): VNode {
   );
 }
 
+function IssueFacts({ token }: { token: Token }): VNode {
+  return (
+    <>
+      <Fact name="Format">
+        {formatOf(token)}, {plural(token.length, 'character')}
+      </Fact>
+      <Fact name="Issuer">{token.issuer === null ? 'Not seen being issued' : printable(token.issuer)}</Fact>
+      <Fact name="Expiry">
+        <TimeLeft token={token} />
+        {token.expiresAt !== null && <span class="muted"> ({utcTime(token.expiresAt)})</span>}
+      </Fact>
+    </>
+  );
+}
+
+function Reasons({ token: { reasons = [], confidence } }: { token: Token }): VNode {
+  return (
+    <Part title="Why it counts as a token">
+      <ul class="reasons">
+        {(reasons.length > 0 ? reasons : [CONFIDENCE_NOTES[confidence]]).map((reason) => (
+          <li>{printable(reason)}</li>
+        ))}
+      </ul>
+    </Part>
+  );
+}
+
 export function TokenDetails({ token }: { token: Token }): VNode {
   const scope = useReport();
   const [successor] = lookUp(scope.tokens, [token.successor]);
+  const names = token.names ?? [];
   const raised = findingsOf(scope, token);
   return (
     <div class="details">
+      <Reasons token={token} />
+      <Proof proof={token.proof} />
       <Facts>
-        <Fact name="Kind">{KIND_NAMES[token.kind]}</Fact>
-        <Fact name="Format">
-          {formatOf(token)}, {plural(token.length, 'character')}
+        <Fact name="Kind">
+          {KIND_NAMES[token.kind]}
+          {token.confidence === 'likely' && ' (likely)'}
         </Fact>
-        <Fact name="Issuer">{token.issuer === null ? 'Not seen being issued' : printable(token.issuer)}</Fact>
-        <Fact name="Expiry">
-          <TimeLeft token={token} />
-          {token.expiresAt !== null && <span class="muted"> ({utcTime(token.expiresAt)})</span>}
-        </Fact>
+        {names.length > 0 && (
+          <Fact name="Known as">
+            <span class="inline-list">
+              {names.map((name) => (
+                <Code text={name} />
+              ))}
+            </span>
+          </Fact>
+        )}
+        {token.kind !== 'password' && <IssueFacts token={token} />}
         {successor && (
           <Fact name="Replaced by">
             <TokenLink token={successor} />
           </Fact>
         )}
-        <Fact name="Evidence">{CONFIDENCE_NOTES[token.confidence]}</Fact>
       </Facts>
       <Part title="Where it lives now">
         <Places token={token} />

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { printable } from '../../src/core/formats/wording.js';
-import { LANES, type Lane, type Token, type TrailStep } from '../../src/core/schema/report.js';
+import { LANES, type Lane, type TrailStep } from '../../src/core/schema/report.js';
 import { withoutScheme } from '../model/urls.js';
-import { lookUp, type ListedFinding } from '../model/report-index.js';
 import { elapsed } from '../model/time.js';
+import type { TrailRow } from '../model/trail-rows.js';
 import { capitalised, LANE_NAMES } from '../model/wording.js';
 import { FindingBadge, toneOf } from './badges.js';
 import { Icon, type IconName } from './icon.js';
@@ -39,12 +39,12 @@ export function LaneHeadings({ caption }: { caption?: string }): VNode {
   );
 }
 
-export function TrailHead({ token }: { token: Token }): VNode {
-  const [successor] = lookUp(useReport().tokens, [token.successor]);
+export function TrailHead({ token, chain }: Pick<TrailRow, 'token' | 'chain'>): VNode {
+  const [, successor] = chain;
   const notes = [
     formatOf(token),
     token.issuer !== null && `from ${withoutScheme(token.issuer)}`,
-    successor && `replaced by ${successor.label}`,
+    successor && `replaced by ${successor.label}${chain.length > 2 ? ` and ${chain.length - 2} more` : ''}`,
   ];
   return (
     <div class="trail-head">
@@ -68,12 +68,12 @@ function linePath(lane: Lane, from?: Lane, to?: Lane): string {
 
 interface StepProps {
   step: TrailStep;
-  finding?: ListedFinding;
+  row: TrailRow;
   from?: Lane;
   to?: Lane;
 }
 
-export function Step({ step, finding, from, to }: StepProps): VNode {
+export function Step({ step, row: { token, chain, finding }, from, to }: StepProps): VNode {
   const { report, show } = useReport();
   const text = printable(step.text);
   return (
@@ -102,6 +102,7 @@ export function Step({ step, finding, from, to }: StepProps): VNode {
           text
         )}
         {step.count > 1 && <span class="muted"> ×{step.count.toLocaleString('en')}</span>}
+        {chain.length > 1 && <span class="muted"> · {printable(token.label)}</span>}
       </span>
       <span class="step-notes">
         {finding && <FindingBadge finding={finding} />}

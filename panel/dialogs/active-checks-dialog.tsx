@@ -23,16 +23,13 @@ function Consent({ plan, scripted }: { plan: ActivePlan; scripted: boolean }): V
     >
       <Part heading="h3" title="This can end your session" kind="callout tone-medium">
         <p>
-          A server that spots a replayed token logs its user out. Use a test account, on an app that you may
+          A server may log its user out when it gets an old token. Use a test account, on an app that you may
           test.
         </p>
       </Part>
       <p>
-        TokenTrail will send at most {plural(plan.budget, 'request')}, each a repeat of the refresh that it
-        saw, and follow no redirect:
-      </p>
-      <p>
-        <Code text={`${plan.method} ${plan.url}`} />
+        TokenTrail will send at most {plural(plan.budget, 'request')}, and follow no redirect. Each repeats a
+        request that the app itself made, such as <Code text={`${plan.method} ${plan.url}`} />.
       </p>
       <ol class="plan">
         {plan.steps.map((step) => (
@@ -48,7 +45,8 @@ function Consent({ plan, scripted }: { plan: ActivePlan; scripted: boolean }): V
         ) : (
           <div class="field">
             <label for="named-origin">
-              This is not a loopback address. Type <Code text={plan.origin} /> to allow it.
+              This server is not on your own machine. Type <Code text={plan.origin} /> to allow requests to
+              it.
             </label>
             <input
               id="named-origin"
@@ -70,8 +68,13 @@ export function ActiveChecksDialog(): VNode {
   if (state?.activePlan) return <Consent plan={state.activePlan} scripted={state.client === 'node'} />;
   return (
     <Dialog title={TITLE}>
-      <p>Active checks repeat a refresh request that this audit has seen, and it has seen none yet.</p>
-      <p>Log in and use the app until it refreshes its session, then come back. Nothing has been sent.</p>
+      <p>
+        Active checks repeat requests that the app made while logged in, and this audit has seen none yet.
+      </p>
+      <p>
+        Log in and open a page that shows your data, then come back. To check the logout too, log out first.
+        Nothing has been sent.
+      </p>
     </Dialog>
   );
 }

@@ -8,13 +8,15 @@ import {
 import { renderJson } from '../../src/core/formats/json.js';
 import { renderMarkdown } from '../../src/core/formats/markdown.js';
 import { plural } from '../../src/core/formats/wording.js';
-import type { Report } from '../../src/core/schema/report.js';
+import type { SavedReport } from '../../src/core/schema/report.js';
+import { CONFIG_FILE_NAME } from '../../src/node/terms.js';
 import { Icon } from '../components/icon.js';
 import { Part } from '../components/primitives.js';
 import { useReport } from '../components/report-context.js';
 import { Dialog } from '../controls/dialog.js';
 import { download } from '../controls/transfer.js';
 import { acceptedForBaseline } from '../model/acceptance.js';
+import { changedSettings, toConfig } from '../model/config-file.js';
 import { utcTime } from '../model/time.js';
 import { originOf, withoutScheme } from '../model/urls.js';
 import { renderHtmlReport } from '../report/html-report.js';
@@ -62,7 +64,21 @@ function BaselineExport({ name, entries }: { name: string; entries: BaselineCand
   );
 }
 
-function fileStem({ url, generatedAt }: Report): string {
+function ConfigExport(): VNode {
+  const { settings } = usePanel().preferences.current.value;
+  const changed = Object.keys(changedSettings(settings));
+  return (
+    <Export
+      name="Config"
+      note={changed.length > 0 ? `What you set here: ${changed.join(', ')}` : 'You have changed no setting'}
+      file={CONFIG_FILE_NAME}
+      text={() => renderJson(toConfig(settings))}
+      disabled={changed.length === 0}
+    />
+  );
+}
+
+function fileStem({ url, generatedAt }: SavedReport): string {
   const parts = ['tokentrail', withoutScheme(originOf(url)).slice(0, 60), utcTime(generatedAt).slice(0, 16)];
   return parts.join('-').replace(/[^a-z\d.]+/gi, '-');
 }
@@ -83,7 +99,7 @@ export function ExportDialog(): VNode {
           />
           <Export
             name="HTML"
-            note="One page to share, with the checklist and trails"
+            note="One page to share, with the fixes, checklist and trails"
             file={`${stem}.html`}
             text={() => renderHtmlReport(report)}
           />
@@ -99,6 +115,11 @@ export function ExportDialog(): VNode {
         <div class="card">
           <BaselineExport name="Accepted findings" entries={accepted} />
           <BaselineExport name="All findings" entries={[...accepted, ...report.findings]} />
+        </div>
+      </Part>
+      <Part heading="h3" title="Settings for CI">
+        <div class="card">
+          <ConfigExport />
         </div>
       </Part>
       <p class="muted">No export holds a token's value.</p>

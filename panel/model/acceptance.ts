@@ -1,5 +1,6 @@
 import type { BaselineCandidate, BaselineEntry } from '../../src/core/baseline.js';
-import type { Report } from '../../src/core/schema/report.js';
+import { fixesOf } from '../../src/core/fixes/fixes.js';
+import type { SavedReport } from '../../src/core/schema/report.js';
 import { bySeverity, type ListedFinding } from './report-index.js';
 import { originOf } from './urls.js';
 
@@ -8,23 +9,23 @@ import { originOf } from './urls.js';
  * saved report. `withdrawn` holds the ids whose acceptance the user took back.
  */
 export function applyAcceptances(
-  report: Report,
+  report: SavedReport,
   remembered: BaselineEntry[],
   withdrawn: Set<string>,
-): Report {
+): SavedReport {
   const reasons = new Map(remembered.map(({ id, reason }) => [id, reason]));
-  const next: Report = { ...report, findings: [], accepted: [] };
+  const next: SavedReport = { ...report, findings: [], accepted: [] };
   const all: ListedFinding[] = [...report.findings, ...report.accepted];
   for (const { reason: given, ...finding } of all.sort(bySeverity)) {
     const reason = reasons.get(finding.id) ?? (withdrawn.has(finding.id) ? undefined : given);
     if (reason === undefined) next.findings.push(finding);
     else next.accepted.push({ ...finding, reason });
   }
-  return next;
+  return { ...next, fixes: fixesOf(next) };
 }
 
 /** This app's acceptances, with those that this audit did not happen to raise, and no other app's. */
-export function acceptedForBaseline(report: Report, remembered: BaselineEntry[]): BaselineCandidate[] {
+export function acceptedForBaseline(report: SavedReport, remembered: BaselineEntry[]): BaselineCandidate[] {
   const seen = [...report.findings, ...report.accepted];
   const origins = new Set([originOf(report.url), ...seen.map(({ origin }) => origin)]);
   const ids = new Set(seen.map(({ id }) => id));

@@ -1,18 +1,22 @@
-import type { Finding, Report, Token } from '../../src/core/schema/report.js';
+import { fixesOf } from '../../src/core/fixes/fixes.js';
+import { withFindings, type ShownFix } from '../../src/core/formats/shown-fix.js';
+import type { Finding, SavedReport, Token } from '../../src/core/schema/report.js';
 import { SEVERITIES, type Severity } from '../../src/core/schema/terms.js';
 
 /** A finding that has a `reason` has been accepted. */
 export type ListedFinding = Finding & { reason?: string };
 
 export interface ReportIndex {
-  report: Report;
+  report: SavedReport;
+  fixes: ShownFix[];
   findings: Map<string, ListedFinding>;
   tokens: Map<string, Token>;
 }
 
-export function indexReport(report: Report): ReportIndex {
+export function indexReport(report: SavedReport): ReportIndex {
   return {
     report,
+    fixes: withFindings(fixesOf(report), report.findings),
     findings: new Map([...report.findings, ...report.accepted].map((finding) => [finding.id, finding])),
     tokens: new Map(report.tokens.map((token) => [token.id, token])),
   };
@@ -23,8 +27,12 @@ export function lookUp<T>(entries: Map<string, T>, ids: Iterable<string | undefi
   return [...new Set(ids)].flatMap((id) => (id === undefined ? [] : (entries.get(id) ?? [])));
 }
 
+/** Verified findings come first within a severity. */
 export function bySeverity(a: Finding, b: Finding): number {
-  return SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity);
+  return (
+    SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
+    Number(!a.verified) - Number(!b.verified)
+  );
 }
 
 export function countOf(findings: Finding[], severity: Severity): number {

@@ -1,4 +1,5 @@
-import type { Token } from '../../src/core/schema/report.js';
+import type { ShownFix } from '../../src/core/formats/shown-fix.js';
+import type { Finding, Token } from '../../src/core/schema/report.js';
 import type { ListedFinding } from './report-index.js';
 import type { Trail, TrailRow } from './trail-rows.js';
 import { LANE_NAMES, SURFACE_NAMES } from './wording.js';
@@ -22,18 +23,28 @@ export function findingText(finding: ListedFinding): string {
   const { id, rule, severity, confidence, origin, location, title, summary, sdk, worker, reason } = finding;
   const file = (finding.frame?.original ?? finding.frame)?.url;
   const place = [SURFACE_NAMES[finding.surface], origin, location, worker, file];
-  return [id, rule, severity, confidence, title, summary, sdk, reason, ...place, ...finding.tokenKinds].join(
+  const evidence = finding.verified ? `${confidence} verified` : confidence;
+  return [id, rule, severity, evidence, title, summary, sdk, reason, ...place, ...finding.tokenKinds].join(
     ' ',
   );
 }
 
-export function tokenText({ label, kind, format, issuer, places }: Token): string {
+/** Each fix that has a matching finding, with the first such finding as its `place`. */
+export function filterFixes(fixes: ShownFix[], query: string): { fix: ShownFix; place: Finding }[] {
+  return fixes.flatMap((fix) => {
+    const place = fix.findings.find(matcher(query, (finding) => `${fix.title} ${findingText(finding)}`));
+    return place ? { fix, place } : [];
+  });
+}
+
+export function tokenText({ label, kind, format, issuer, places, names = [] }: Token): string {
   return [
     label,
     kind,
     format,
     issuer,
-    ...places.flatMap(({ surface, location }) => [surface, location]),
+    ...names,
+    ...places.flatMap(({ surface, location }) => [SURFACE_NAMES[surface], location]),
   ].join(' ');
 }
 
@@ -41,7 +52,7 @@ function stepText({ token, step, finding }: TrailRow): string {
   return `${token.label} ${step?.text} ${step && LANE_NAMES[step.lane]} ${finding?.severity ?? ''}`;
 }
 
-/** The matching steps, each run of them under its token's heading. */
+/** The matching steps, each run of them under its trail's heading. */
 export function filterTrails(trails: Trail[], query: string, onlyFindings: boolean): TrailRow[] {
   const matches = matcher(query, stepText);
   const rows: TrailRow[] = [];

@@ -1,9 +1,9 @@
 import { settingsSchema } from '../../src/core/schema/settings.js';
 import { TOKEN_KINDS } from '../../src/core/schema/terms.js';
-import { hintedKind } from '../../src/core/tokens/names.js';
 import type { PanelSettings } from '../state/preferences.js';
+import { guessedKind } from './token-names.js';
 
-export type ListSetting = 'trustedOrigins' | 'tokenEndpoints' | 'tokenNames' | 'activeOrigins';
+export type ListSetting = 'trustedOrigins' | 'tokenEndpoints' | 'tokenNames' | 'notTokens' | 'activeOrigins';
 
 const NAME_WITH_KIND = new RegExp(`^(.+?)\\s*=\\s*(${TOKEN_KINDS.join('|')})$`);
 
@@ -22,7 +22,7 @@ function tokenNames(lines: string[]): unknown {
       const match = NAME_WITH_KIND.exec(line);
       if (match) return [match[1], match[2]];
       if (line.includes('=')) throw new Error(`"${line}": the kind must be one of ${TOKEN_KINDS.join(', ')}`);
-      return [line, hintedKind(line) ?? 'access'];
+      return [line, guessedKind(line)];
     }),
   );
 }

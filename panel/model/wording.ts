@@ -1,6 +1,6 @@
 import { SURFACE_TABLE } from '../../src/core/schema/surfaces.js';
 import type { Lane } from '../../src/core/schema/report.js';
-import type { Severity, Surface, TokenKind } from '../../src/core/schema/terms.js';
+import { KIND_NOUNS, type Severity, type Surface, type TokenKind } from '../../src/core/schema/terms.js';
 
 export const SEVERITY_NAMES: Record<Severity, string> = {
   critical: 'Critical',
@@ -14,15 +14,9 @@ export const SURFACE_NAMES = Object.fromEntries(
   Object.entries(SURFACE_TABLE).map(([surface, { name }]) => [surface, name]),
 ) as Record<Surface, string>;
 
-export const KIND_NAMES: Record<TokenKind, string> = {
-  refresh: 'Refresh token',
-  session: 'Session token',
-  access: 'Access token',
-  id: 'ID token',
-  password: 'Password',
-  link: 'Link secret',
-  csrf: 'CSRF token',
-};
+export const KIND_NAMES = Object.fromEntries(
+  Object.entries(KIND_NOUNS).map(([kind, noun]) => [kind, capitalised(noun)]),
+) as Record<TokenKind, string>;
 
 export const LANE_NAMES: Record<Lane, string> = {
   server: 'Server',
@@ -33,8 +27,8 @@ export const LANE_NAMES: Record<Lane, string> = {
 };
 
 export const CONFIDENCE_NOTES = {
-  confirmed: 'Confirmed: traced from where it was issued or used',
-  likely: 'Likely: recognised by its shape or name',
+  confirmed: 'Confirmed: TokenTrail saw this value being issued or used',
+  likely: 'Likely: it looks like a token, by its shape or its name',
 };
 
 export function capitalised(text: string): string {

@@ -1,38 +1,40 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { renderToString } from 'preact-render-to-string';
+import { checklistOf } from '../../src/core/formats/outcome.js';
 import { printable } from '../../src/core/formats/wording.js';
-import type { Report } from '../../src/core/schema/report.js';
+import type { SavedReport } from '../../src/core/schema/report.js';
 import { ActiveResults } from '../components/active-results.js';
 import { Checklist, PagePolicies } from '../components/checklist.js';
 import { CookieCard } from '../components/cookie-card.js';
 import { CoverageTable } from '../components/coverage-table.js';
-import { ReportContext } from '../components/report-context.js';
+import { ReportContext, useReport } from '../components/report-context.js';
 import { WorkerCard } from '../components/worker-card.js';
 import logo from '../icon.svg?raw';
-import { indexReport } from '../model/report-index.js';
+import { indexReport, type ReportIndex } from '../model/report-index.js';
 import { duration, utcTime } from '../model/time.js';
 import baseStyles from '../styles/base.css?raw';
 import componentStyles from '../styles/components.css?raw';
 import reportStyles from '../styles/report.css?raw';
 import trailStyles from '../styles/trail.css?raw';
-import { FindingList, Overview, StaleBaseline, Trails } from './sections.js';
+import { FindingList, FixList, Overview, StaleBaseline, Trails } from './sections.js';
 
 const STYLES = [baseStyles, componentStyles, trailStyles, reportStyles].join('\n');
 const LOGO_URL = `data:image/svg+xml,${encodeURIComponent(logo)}`;
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'";
 
 /** Each section's title and content, without those that have nothing to say. */
-function sectionsOf(report: Report): [string, ComponentChildren][] {
+function sectionsOf({ report, fixes }: ReportIndex, unfolded: boolean): [string, ComponentChildren][] {
   const { findings, accepted, checklist, activeChecks, cookies, serviceWorkers, staleBaseline } = report;
   const sections = {
-    Findings: findings.length > 0 && <FindingList findings={findings} />,
-    Checklist: checklist.length > 0 && <Checklist items={checklist} />,
+    Fixes: fixes.length > 0 && <FixList fixes={fixes} />,
+    Findings: findings.length > 0 && <FindingList findings={findings} unfolded={unfolded} />,
+    Checklist: checklist.length > 0 && <Checklist checks={checklistOf(report)} />,
     'Active checks': activeChecks && <ActiveResults results={activeChecks} />,
     Trails: report.tokens.length > 0 && <Trails />,
     Cookies: cookies.length > 0 && cookies.map((cookie) => <CookieCard cookie={cookie} />),
     Workers: serviceWorkers.length > 0 && serviceWorkers.map((worker) => <WorkerCard worker={worker} />),
     Policies: <PagePolicies policies={report.policies} />,
-    Accepted: accepted.length > 0 && <FindingList findings={accepted} />,
+    Accepted: accepted.length > 0 && <FindingList findings={accepted} unfolded={unfolded} />,
     'Stale baseline': staleBaseline.length > 0 && <StaleBaseline entries={staleBaseline} />,
     Coverage: (
       <div class="card">
@@ -45,8 +47,10 @@ function sectionsOf(report: Report): [string, ComponentChildren][] {
 
 const slugOf = (title: string): string => title.toLowerCase().replaceAll(' ', '-');
 
-function ReportDocument({ report }: { report: Report }): VNode {
-  const sections = sectionsOf(report);
+function ReportDocument({ unfolded }: { unfolded: boolean }): VNode {
+  const scope = useReport();
+  const { report } = scope;
+  const sections = sectionsOf(scope, unfolded);
   const url = printable(report.url);
   return (
     <html lang="en">
@@ -75,7 +79,7 @@ function ReportDocument({ report }: { report: Report }): VNode {
           ))}
         </nav>
         <main>
-          <Overview report={report} />
+          <Overview />
           {sections.map(([title, content]) => (
             <section class="section" id={slugOf(title)}>
               <h2>{title}</h2>
@@ -91,12 +95,12 @@ function ReportDocument({ report }: { report: Report }): VNode {
   );
 }
 
-/** One static file: it has no script and loads nothing. */
-export function renderHtmlReport(report: Report): string {
+/** One static file: it has no script and loads nothing. `unfolded` shows the findings without a click. */
+export function renderHtmlReport(report: SavedReport, unfolded = false): string {
   const scope = { ...indexReport(report), now: { value: report.generatedAt } };
   const markup = renderToString(
     <ReportContext.Provider value={scope}>
-      <ReportDocument report={report} />
+      <ReportDocument unfolded={unfolded} />
     </ReportContext.Provider>,
   );
   return `<!doctype html>\n${markup}\n`;

@@ -2,17 +2,20 @@ import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect } from 'preact/hooks';
 import { countFindings, printable } from '../../src/core/formats/wording.js';
 import { ReportContext } from '../components/report-context.js';
+import { SessionSummary } from '../components/session-summary.js';
 import { Button } from '../controls/button.js';
 import { consume } from '../controls/keys.js';
 import { AcceptDialog } from '../dialogs/accept-dialog.js';
 import { ActiveChecksDialog } from '../dialogs/active-checks-dialog.js';
 import { ExportDialog } from '../dialogs/export-dialog.js';
+import { NameTokenDialog, NotATokenDialog } from '../dialogs/token-dialogs.js';
 import type { ViewName } from '../state/navigation.js';
 import { usePanel } from '../state/panel.js';
 import { CookiesView, WorkersView } from '../views/card-views.js';
 import { ChecklistView } from '../views/checklist-view.js';
 import { EmptyState } from '../views/empty-state.js';
 import { FindingsView } from '../views/findings-view.js';
+import { FixesView } from '../views/fixes-view.js';
 import { SettingsView } from '../views/settings-view.js';
 import { TokensView } from '../views/tokens-view.js';
 import { TrailView } from '../views/trail-view.js';
@@ -23,6 +26,7 @@ import { Toolbar } from './toolbar.js';
 import { VIEW_TITLES, ViewTabs } from './view-tabs.js';
 
 const VIEWS: Record<ViewName, () => VNode> = {
+  fixes: FixesView,
   findings: FindingsView,
   trail: TrailView,
   tokens: TokensView,
@@ -61,6 +65,8 @@ function OpenDialog(): VNode | null {
   const dialog = usePanel().navigation.dialog.value;
   if (!dialog) return null;
   if (dialog.kind === 'accept') return <AcceptDialog finding={dialog.finding} />;
+  if (dialog.kind === 'not-a-token') return <NotATokenDialog token={dialog.token} />;
+  if (dialog.kind === 'name-token') return <NameTokenDialog />;
   return dialog.kind === 'export' ? <ExportDialog /> : <ActiveChecksDialog />;
 }
 
@@ -75,7 +81,7 @@ function focusFilter(event: KeyboardEvent): void {
 }
 
 export function App(): VNode {
-  const { navigation, scope, live } = usePanel();
+  const { navigation, scope } = usePanel();
   const view = navigation.view.value;
   const report = scope.value?.report;
   const View = report || view === 'settings' ? VIEWS[view] : NoAudit;
@@ -96,6 +102,7 @@ export function App(): VNode {
         <Toolbar />
         <ViewTabs />
         <Banners />
+        {report && <SessionSummary />}
       </header>
       <main>
         <div id="view" role="tabpanel" aria-labelledby={`tab-${view}`}>
@@ -107,7 +114,7 @@ export function App(): VNode {
       </main>
       {report && (
         <footer>
-          <CoverageStrip coverage={report.coverage} live={live.value !== null} />
+          <CoverageStrip coverage={report.coverage} />
           <p class="unseen" role="status">
             {countFindings(report.findings)}
           </p>

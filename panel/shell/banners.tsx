@@ -61,7 +61,7 @@ function AuditBanners(): VNode | null {
             </Banner>
           )}
           {needsReload && (
-            <Banner text="This page loaded before the audit began. Reload it for full coverage.">
+            <Banner text="This page loaded before the audit began. Reload it so that nothing is missed.">
               <Button label="Reload" onClick={() => panel.host.reloadPage()} />
             </Banner>
           )}

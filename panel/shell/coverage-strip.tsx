@@ -1,27 +1,21 @@
 import type { VNode } from 'preact';
 import type { Coverage } from '../../src/core/schema/report.js';
-import { STATUSES } from '../components/badges.js';
+import { STATUSES, useTone } from '../components/badges.js';
 import { coverageSummary, CoverageTable, gapsFirst } from '../components/coverage-table.js';
 import { Icon } from '../components/icon.js';
 import { SURFACE_NAMES } from '../model/wording.js';
 
 /** Gaps come first, so that a narrow strip cuts off only what is watched. */
-export function CoverageStrip({ coverage, live }: { coverage: Coverage[]; live: boolean }): VNode {
+export function CoverageStrip({ coverage }: { coverage: Coverage[] }): VNode {
+  const toneOf = useTone();
   return (
     <details class="coverage">
       <summary>
         <Icon name="chevron" />
-        <b>
-          {!live && 'At the time: '}
-          {coverageSummary(coverage)}
-        </b>
+        <b>{coverageSummary(coverage)}</b>
         <span class="surfaces" aria-hidden="true">
           {gapsFirst(coverage).map(({ surface, status }) => (
-            <span
-              key={surface}
-              class={`surface tone-${STATUSES[status].tone}`}
-              title={STATUSES[status].label}
-            >
+            <span key={surface} class={`surface tone-${toneOf(status)}`} title={STATUSES[status].label}>
               <Icon name={STATUSES[status].icon} />
               {SURFACE_NAMES[surface]}
             </span>

@@ -33,7 +33,7 @@ export function SessionButtons({ look }: { look: 'outlined' | 'labelled tool' })
         look={look}
         icon="bolt"
         label="Active checks…"
-        hint="see what would be sent, then decide"
+        hint="ask the server whether a leaked value opens the account; you see the requests first"
         unavailable={
           obstacle(panel, 'run-active-checks') || (Boolean(panel.live.value?.activeProgress) && 'in progress')
         }
@@ -138,7 +138,7 @@ export function Toolbar(): VNode {
         look="labelled tool"
         icon="download"
         label="Export…"
-        hint="save a report, or a baseline for CI"
+        hint="save a report, or a baseline or config for CI"
         unavailable={!panel.scope.value && 'there is no report yet'}
         onClick={() => panel.offerExport()}
       />

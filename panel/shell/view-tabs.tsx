@@ -5,6 +5,7 @@ import type { ViewName } from '../state/navigation.js';
 import { usePanel } from '../state/panel.js';
 
 export const VIEW_TITLES: Record<ViewName, string> = {
+  fixes: 'Fixes',
   findings: 'Findings',
   trail: 'Trail',
   tokens: 'Tokens',
@@ -21,6 +22,7 @@ export function ViewTabs(): VNode {
   const current = navigation.view.value;
   const report = scope.value?.report;
   const counts: Partial<Record<ViewName, number>> = {
+    fixes: scope.value?.fixes.length,
     findings: report?.findings.length,
     tokens: report?.tokens.length,
     cookies: report?.cookies.length,

@@ -1,10 +1,15 @@
 import { batch, signal } from '@preact/signals';
+import type { Token } from '../../src/core/schema/report.js';
 import type { Severity, Surface, TokenKind } from '../../src/core/schema/terms.js';
 import type { ListedFinding } from '../model/report-index.js';
 
-export type ViewName = 'findings' | 'trail' | 'tokens' | 'checklist' | 'cookies' | 'workers' | 'settings';
+export type ViewName =
+  'fixes' | 'findings' | 'trail' | 'tokens' | 'checklist' | 'cookies' | 'workers' | 'settings';
 
-export type OpenDialog = { kind: 'accept'; finding: ListedFinding } | { kind: 'export' | 'active-checks' };
+export type OpenDialog =
+  | { kind: 'accept'; finding: ListedFinding }
+  | { kind: 'not-a-token'; token: Token }
+  | { kind: 'export' | 'active-checks' | 'name-token' };
 
 /** What the user has typed and picked in one list. It outlives a switch of view. */
 export class ListState<Filters extends object> {
@@ -31,9 +36,10 @@ interface FindingFilters {
 }
 
 export class Navigation {
-  readonly view = signal<ViewName>('findings');
+  readonly view = signal<ViewName>('fixes');
   readonly dialog = signal<OpenDialog | null>(null);
 
+  readonly fixes = new ListState<object>({ query: '' });
   readonly findings = new ListState<FindingFilters>({
     query: '',
     severities: [],
@@ -64,7 +70,7 @@ export class Navigation {
   /** Token ids start afresh in each report. */
   reset(): void {
     batch(() => {
-      for (const list of [this.findings, this.trail, this.tokens]) {
+      for (const list of [this.fixes, this.findings, this.trail, this.tokens]) {
         list.clearFilters();
         list.selected.value = null;
       }

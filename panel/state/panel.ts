@@ -2,12 +2,14 @@ import { batch, computed, effect, signal, untracked } from '@preact/signals';
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import { readSavedReport } from '../../src/core/saved-report.js';
-import type { Finding, Report, StackFrame } from '../../src/core/schema/report.js';
+import type { Finding, SavedReport, StackFrame } from '../../src/core/schema/report.js';
+import type { TokenKind } from '../../src/core/schema/terms.js';
 import type { ReportScope, Subject } from '../components/report-context.js';
 import type { Host } from '../host.js';
 import { applyAcceptances } from '../model/acceptance.js';
 import { indexReport } from '../model/report-index.js';
 import { fullPosition, positionsOf } from '../model/stack.js';
+import { withNotTokens, withTokenName } from '../model/token-names.js';
 import { messageOf } from '../model/wording.js';
 import { Connection, type AuditCommand } from './connection.js';
 import { Navigation } from './navigation.js';
@@ -32,7 +34,7 @@ export class Panel {
   readonly clock = signal(Date.now());
   readonly notice = signal<{ text: string; failed: boolean } | null>(null);
   /** While a saved report is on show, the audit goes on behind it. */
-  readonly saved = signal<{ name: string; report: Report } | null>(null);
+  readonly saved = signal<{ name: string; report: SavedReport } | null>(null);
   /** The commands that the worker has not answered yet. */
   readonly pending = signal<AuditCommand['type'][]>([]);
   private readonly withdrawn = signal(new Set<string>());
@@ -119,6 +121,12 @@ export class Panel {
       }));
       const settings = toSettings(this.preferences.current.value);
       if (!allowed || !(await this.send({ type: 'configure', settings }, 'allow the origin'))) return;
+      // The checks can go to several origins, and each needs its own consent.
+      const plan = this.connection.state.value?.activePlan;
+      if (plan && !plan.allowed && plan.origin !== namedOrigin) {
+        this.navigation.dialog.value = { kind: 'active-checks' };
+        return;
+      }
     }
     this.navigation.view.value = 'checklist';
     if (await this.send({ type: 'run-active-checks' }, 'run the active checks')) {
@@ -130,6 +138,21 @@ export class Panel {
     return this.attempt('save the settings', () =>
       this.preferences.update((old) => ({ ...old, settings: { ...old.settings, ...change(old.settings) } })),
     );
+  }
+
+  async markNotTokens(names: string[]): Promise<boolean> {
+    const saved = await this.changeSettings((old) => withNotTokens(old, names));
+    if (saved) this.say('No longer followed. Export the config to do the same in CI.');
+    return saved;
+  }
+
+  async nameToken(name: string, kind?: TokenKind): Promise<boolean> {
+    const saved = await this.changeSettings((old) => withTokenName(old, name, kind));
+    if (saved)
+      this.say(
+        `Following ${name}. If it does not appear, log in again. Export the config to do the same in CI.`,
+      );
+    return saved;
   }
 
   accept({ id, rule, origin, location }: Finding, reason: string): Promise<boolean> {
@@ -160,7 +183,7 @@ export class Panel {
     });
   }
 
-  showSaved(saved: { name: string; report: Report } | null): void {
+  showSaved(saved: { name: string; report: SavedReport } | null): void {
     batch(() => {
       this.saved.value = saved;
       this.notice.value = null;

@@ -18,7 +18,7 @@ export function CookiesView(): VNode {
   const { cookies } = useReport().report;
   if (cookies.length === 0) {
     return (
-      <EmptyState icon="cookie" title="No credential cookie seen">
+      <EmptyState icon="cookie" title="No login cookie seen">
         <p>
           A cookie that holds a token appears here with a verdict on each attribute. Log in to see it being
           set.

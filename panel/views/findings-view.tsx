@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import { plural, printable } from '../../src/core/formats/wording.js';
-import { SEVERITIES, type Severity } from '../../src/core/schema/terms.js';
+import { isAboutSetCookie } from '../../src/core/fixes/cookies.js';
+import { printable } from '../../src/core/formats/wording.js';
+import { KIND_NOUNS, SEVERITIES, type Severity } from '../../src/core/schema/terms.js';
 import { FindingBadge } from '../components/badges.js';
-import { gapsIn } from '../components/coverage-table.js';
-import { Presence } from '../components/finding-details.js';
+import { Presence, Verified } from '../components/evidence.js';
 import { Icon } from '../components/icon.js';
 import { useReport } from '../components/report-context.js';
 import { Chip, Choice, FilterBar } from '../controls/filter-bar.js';
@@ -14,12 +14,17 @@ import { findingText, matcher } from '../model/search.js';
 import { shortPosition } from '../model/stack.js';
 import { SEVERITY_NAMES, SURFACE_NAMES } from '../model/wording.js';
 import { usePanel } from '../state/panel.js';
-import { EmptyState, NoMatch } from './empty-state.js';
+import { NoFindings, NoMatch } from './empty-state.js';
 import { FindingPane } from './panes.js';
 
 function FindingRow({ finding }: { finding: ListedFinding }): VNode {
   const { title, location, surface, tokenKinds, confidence, count, frame } = finding;
-  const notes = [tokenKinds.join(', '), confidence === 'likely' && 'likely', count > 1 && `×${count}`];
+  const isServers = isAboutSetCookie(finding, useReport().report.cookies);
+  const notes = [
+    tokenKinds.map((kind) => KIND_NOUNS[kind].replace(/ token$/, '')).join(', '),
+    confidence === 'likely' && 'likely',
+    count > 1 && `×${count}`,
+  ];
   return (
     <div class="row finding-row">
       <FindingBadge finding={finding} />
@@ -28,44 +33,11 @@ function FindingRow({ finding }: { finding: ListedFinding }): VNode {
         <Presence present={finding.present} /> {notes.filter(Boolean).join(' · ')}
       </span>
       <span class="row-place muted">
+        <Verified when={finding.verified} />
         {SURFACE_NAMES[surface]} · <span class="mono">{printable(location)}</span>
       </span>
-      <span class="row-note mono">{frame && printable(shortPosition(frame))}</span>
+      <span class="row-note mono">{frame && !isServers && printable(shortPosition(frame))}</span>
     </div>
-  );
-}
-
-function NoFindings(): VNode {
-  const { report } = useReport();
-  const state = usePanel().live.value;
-  const gaps = gapsIn(report.coverage).length;
-  if (report.tokens.length > 0) {
-    return (
-      <EmptyState icon="pass" title={state ? 'No open finding so far' : 'No open finding'}>
-        <p>
-          {plural(report.tokens.length, 'token')} followed.{' '}
-          {gaps > 0 && `Not fully watched: ${plural(gaps, 'surface')}, listed below. `}
-          The checklist shows what has not been exercised.
-        </p>
-      </EmptyState>
-    );
-  }
-  if (!state || state.paused) {
-    return (
-      <EmptyState icon="open" title="No token was seen">
-        <p>That is not a clean result. Log in while an audit is running.</p>
-      </EmptyState>
-    );
-  }
-  return (
-    <EmptyState icon="trail" title="Watching for tokens">
-      <ol>
-        <li>Log in to the app in this tab.</li>
-        <li>Use it until it refreshes its session.</li>
-        <li>Log out.</li>
-      </ol>
-      <p>Each leak appears here as it happens.</p>
-    </EmptyState>
   );
 }
 
@@ -82,9 +54,9 @@ function FindingFilters({ listed }: { listed: ListedFinding[] }): VNode {
   return (
     <FilterBar list={list} label="Filter the findings">
       <Choice
-        label="Surface"
+        label="Place"
         value={surface}
-        unset="All surfaces"
+        unset="All places"
         names={SURFACE_NAMES}
         onChange={(surface) => list.filter({ surface })}
       />

@@ -1,9 +1,11 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { findingToMarkdown } from '../../src/core/formats/markdown.js';
+import { findingToMarkdown, fixToMarkdown } from '../../src/core/formats/markdown.js';
+import type { ShownFix } from '../../src/core/formats/shown-fix.js';
 import { printable } from '../../src/core/formats/wording.js';
 import type { Token } from '../../src/core/schema/report.js';
-import { FindingBadge } from '../components/badges.js';
+import { FindingBadge, SeverityBadge } from '../components/badges.js';
 import { FindingDetails } from '../components/finding-details.js';
+import { FixDetails } from '../components/fix-details.js';
 import { Icon } from '../components/icon.js';
 import type { Children } from '../components/primitives.js';
 import { useReport } from '../components/report-context.js';
@@ -13,7 +15,7 @@ import { copy } from '../controls/transfer.js';
 import type { ListedFinding } from '../model/report-index.js';
 import { trailsOf } from '../model/trail-rows.js';
 import { capitalised } from '../model/wording.js';
-import { usePanel } from '../state/panel.js';
+import { usePanel, type Panel } from '../state/panel.js';
 
 interface PaneOptions {
   close: () => void;
@@ -59,10 +61,32 @@ function AcceptButton({ finding }: { finding: ListedFinding }): VNode {
   );
 }
 
-export function FindingPane({ finding, ...pane }: PaneOptions & { finding: ListedFinding }): VNode {
+function CopyButton({ markdown }: { markdown: () => string }): VNode {
   const panel = usePanel();
+  const copyMarkdown = (): void => {
+    copy(markdown());
+    panel.say('Copied as Markdown.');
+  };
+  return (
+    <Button icon="copy" label="Copy as Markdown" onClick={() => void panel.attempt('copy', copyMarkdown)} />
+  );
+}
+
+export function FixPane({ fix, ...pane }: PaneOptions & { fix: ShownFix }): VNode {
+  const { cookies } = useReport().report;
+  return (
+    <Pane key={fix.id} mark={<SeverityBadge severity={fix.severity} />} title={fix.title} {...pane}>
+      <FixDetails fix={fix} />
+      <div class="actions">
+        <CopyButton markdown={() => fixToMarkdown(fix, cookies)} />
+      </div>
+    </Pane>
+  );
+}
+
+export function FindingPane({ finding, ...pane }: PaneOptions & { finding: ListedFinding }): VNode {
   const scope = useReport();
-  const { navigation } = panel;
+  const { navigation } = usePanel();
   const isOnTrail = scope.report.tokens.some(({ trail }) =>
     trail.some((step) => step.findingId === finding.id),
   );
@@ -73,10 +97,6 @@ export function FindingPane({ finding, ...pane }: PaneOptions & { finding: Liste
       .find((step) => step.finding?.id === finding.id);
     if (row) navigation.jumpTo('trail', row.key);
   };
-  const copyMarkdown = (): void => {
-    copy(findingToMarkdown(finding));
-    panel.say('Copied as Markdown.');
-  };
 
   return (
     <Pane key={finding.id} mark={<FindingBadge finding={finding} />} title={finding.title} {...pane}>
@@ -84,11 +104,7 @@ export function FindingPane({ finding, ...pane }: PaneOptions & { finding: Liste
         {isOnTrail && navigation.view.value !== 'trail' && (
           <Button icon="trail" label="Show trail" onClick={showOnTrail} />
         )}
-        <Button
-          icon="copy"
-          label="Copy as Markdown"
-          onClick={() => void panel.attempt('copy', copyMarkdown)}
-        />
+        <CopyButton markdown={() => findingToMarkdown(finding, scope.report.cookies)} />
         <AcceptButton finding={finding} />
       </div>
       <FindingDetails finding={finding} />
@@ -96,15 +112,34 @@ export function FindingPane({ finding, ...pane }: PaneOptions & { finding: Liste
   );
 }
 
+/** Why the panel's settings would not change the tokens on show, or false. */
+function correctionObstacle({ saved, live }: Panel, { names = [] }: Token): string | false {
+  if (saved.value) return 'a saved report is open';
+  if (live.value?.client === 'node')
+    return 'a script controls this audit, so list the name under notTokens in its config';
+  return names.length === 0 && 'it was recognised by its shape, under no name';
+}
+
 export function TokenPane({ token, ...pane }: PaneOptions & { token: Token }): VNode {
-  const { navigation } = usePanel();
+  const panel = usePanel();
+  const scope = useReport();
+  const { navigation } = panel;
+  const showTrail = (): void => {
+    const trail = trailsOf(scope).find(({ head }) => head.chain.includes(token));
+    const ownStep = trail?.head.token !== token && trail?.steps.find((row) => row.token === token);
+    navigation.jumpTo('trail', (ownStep || trail?.head)?.key ?? token.id);
+  };
   return (
     <Pane key={token.id} mark={<Icon name="key" />} title={capitalised(token.label)} {...pane}>
-      {navigation.view.value !== 'trail' && (
-        <div class="actions">
-          <Button icon="trail" label="Show trail" onClick={() => navigation.jumpTo('trail', token.id)} />
-        </div>
-      )}
+      <div class="actions">
+        {navigation.view.value !== 'trail' && <Button icon="trail" label="Show trail" onClick={showTrail} />}
+        <Button
+          icon="clear"
+          label="This is not a token…"
+          unavailable={correctionObstacle(panel, token)}
+          onClick={() => (navigation.dialog.value = { kind: 'not-a-token', token })}
+        />
+      </div>
       <TokenDetails token={token} />
     </Pane>
   );

@@ -27,9 +27,14 @@ const LISTS: Record<ListSetting, { label: string; help: string; example: string 
     help: 'Further field, key, cookie or header names that hold a token, with its kind if you wish.',
     example: 'ticket = refresh',
   },
+  notTokens: {
+    label: 'Not tokens',
+    help: 'Field, key, cookie or header names whose values are not tokens, whatever they look like.',
+    example: 'tenant_id',
+  },
   activeOrigins: {
     label: 'Origins for active checks',
-    help: 'Origins off loopback that you may test. Checks still run only when you start them.',
+    help: 'Origins other than localhost that you may test. Checks still run only when you start them.',
     example: 'https://staging.example.com',
   },
 };
@@ -141,6 +146,7 @@ export function SettingsView(): VNode {
         <ListField name="trustedOrigins" />
         <ListField name="tokenEndpoints" />
         <ListField name="tokenNames" />
+        <ListField name="notTokens" />
       </section>
       <section class="section">
         <h2>Active checks</h2>

@@ -3,6 +3,7 @@ import { useMemo } from 'preact/hooks';
 import { printable } from '../../src/core/formats/wording.js';
 import type { Token } from '../../src/core/schema/report.js';
 import { FindingBadge } from '../components/badges.js';
+import { Verified } from '../components/evidence.js';
 import { Icon } from '../components/icon.js';
 import { useReport } from '../components/report-context.js';
 import { formatOf, TimeLeft } from '../components/token-details.js';
@@ -16,6 +17,7 @@ import { capitalised, SURFACE_NAMES } from '../model/wording.js';
 import { usePanel } from '../state/panel.js';
 import { NoMatch, NoTokens } from './empty-state.js';
 import { TokenPane } from './panes.js';
+import { TokenCorrections } from './token-corrections.js';
 
 function TokenRow({ token }: { token: Token }): VNode {
   const open = findingsOf(useReport(), token).filter(({ reason }) => reason === undefined);
@@ -27,6 +29,7 @@ function TokenRow({ token }: { token: Token }): VNode {
       <b>{printable(capitalised(token.label))}</b>
       <span class="row-note">{worst && <FindingBadge finding={worst} />}</span>
       <span class="row-place muted">
+        <Verified when={token.verified} />
         {formatOf(token)} · {surfaces.size > 0 ? [...surfaces].join(', ') : 'not stored'}
       </span>
       <span class="row-note">{token.successor === undefined ? <TimeLeft token={token} /> : 'Replaced'}</span>
@@ -34,7 +37,7 @@ function TokenRow({ token }: { token: Token }): VNode {
   );
 }
 
-export function TokensView(): VNode {
+function TokenList(): VNode {
   const scope = useReport();
   const list = usePanel().navigation.tokens;
   const tokens = useMemo(() => inRotationOrder(scope), [scope]);
@@ -67,6 +70,15 @@ export function TokensView(): VNode {
           />
         )}
       </Split>
+    </>
+  );
+}
+
+export function TokensView(): VNode {
+  return (
+    <>
+      <TokenList />
+      <TokenCorrections />
     </>
   );
 }

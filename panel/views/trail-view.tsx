@@ -25,11 +25,11 @@ export function TrailView(): VNode {
   const selectedKey = list.selected.value;
   const selected = selectedKey === null ? -1 : rows.findIndex(({ key }) => key === selectedKey);
   const row = rows[selected];
-  const renderRow = ({ token, step, finding }: TrailRow, position: number): VNode =>
-    step ? (
-      <Step step={step} finding={finding} {...neighbourLanes(rows, position)} />
+  const renderRow = (each: TrailRow, position: number): VNode =>
+    each.step ? (
+      <Step step={each.step} row={each} {...neighbourLanes(rows, position)} />
     ) : (
-      <TrailHead token={token} />
+      <TrailHead token={each.token} chain={each.chain} />
     );
 
   return (

@@ -1,5 +1,5 @@
 import { InputError, readJsonc } from './read-text.js';
-import { REPORT_VERSION, reportSchema, type Report } from './schema/report.js';
+import { REPORT_VERSION, savedReportSchema, type SavedReport } from './schema/report.js';
 import { rejectNewerVersion, validate } from './validate.js';
 
 /** Files that lie beside a report and are easily picked in its place, each known by one key. */
@@ -10,7 +10,7 @@ function notAReport(what: string): InputError {
 }
 
 /** Opens a JSON report, or throws an `InputError` that names the cause. Its text stays untrusted. */
-export function readSavedReport(bytes: Uint8Array): Report {
+export function readSavedReport(bytes: Uint8Array): SavedReport {
   if (new TextDecoder().decode(bytes.subarray(0, 64)).trimStart().startsWith('<')) {
     throw notAReport('HTML or XML');
   }
@@ -21,5 +21,5 @@ export function readSavedReport(bytes: Uint8Array): Report {
     throw notAReport(lookAlike?.[1] ?? 'not a TokenTrail report');
   }
   rejectNewerVersion({ version: value.schemaVersion }, REPORT_VERSION);
-  return validate(reportSchema, value);
+  return validate(savedReportSchema, value);
 }

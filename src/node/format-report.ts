@@ -2,7 +2,7 @@ import { renderJson } from '../core/formats/json.js';
 import { renderJunit } from '../core/formats/junit.js';
 import { renderMarkdown } from '../core/formats/markdown.js';
 import { renderText } from '../core/formats/text.js';
-import type { Report } from '../core/schema/report.js';
+import type { SavedReport } from '../core/schema/report.js';
 import type { Severity } from '../core/schema/terms.js';
 import { TokenTrailError } from './errors.js';
 import { DEFAULT_FAIL_ON, FORMATS, type Format } from './terms.js';
@@ -10,26 +10,28 @@ import { DEFAULT_FAIL_ON, FORMATS, type Format } from './terms.js';
 export interface FormatOptions {
   /** The lowest severity that counts as a failure in the text and JUnit formats. */
   failOn?: Severity;
+  /** Show every finding after the fixes. Otherwise text leaves that list out, and HTML and Markdown fold it. */
+  findings?: boolean;
 }
 
 /** Renders a report as the CLI would write it to a file. */
 export async function formatReport(
-  report: Report,
+  report: SavedReport,
   format: Format,
   options: FormatOptions = {},
 ): Promise<string> {
-  const { failOn = DEFAULT_FAIL_ON } = options;
+  const { failOn = DEFAULT_FAIL_ON, findings = false } = options;
   switch (format) {
     case 'text':
-      return renderText(report, { failOn });
+      return renderText(report, { failOn, findings });
     case 'json':
       return renderJson(report);
     case 'junit':
       return renderJunit(report, failOn);
     case 'markdown':
-      return renderMarkdown(report);
+      return renderMarkdown(report, findings);
     case 'html':
-      return (await import('../../panel/report/html-report.js')).renderHtmlReport(report);
+      return (await import('../../panel/report/html-report.js')).renderHtmlReport(report, findings);
     case 'sarif': {
       const { renderSarif } = await import('../core/formats/sarif.js');
       const { RULES } = await import('../core/rules/index.js');

@@ -3,7 +3,7 @@ import { toHaveNoLeaks, type LeakOptions } from './matchers.js';
 declare global {
   namespace jest {
     interface Matchers<R> {
-      /** Passes when a TokenTrail report holds no finding at or above `failOn`. */
+      /** Passes when a TokenTrail report holds no finding at or above `failOn`. Warns if nobody logged in. */
       toHaveNoLeaks(options?: LeakOptions): R;
     }
   }

@@ -77,6 +77,8 @@ describe('a manual audit of the leaky demo', () => {
     await reloadForFullCoverage();
     expect(await violations(user.panel)).toEqual([]);
     await logIn(page);
+    await user.sees('.list', 'Take the refresh token out of localStorage');
+    await user.show('findings');
     for (const place of [
       'localStorage · refresh_token',
       'sessionStorage · access_token',
@@ -141,6 +143,7 @@ describe('a manual audit of the leaky demo', () => {
     await user.devtools.close();
     await leakTo('while-closed');
     user = await userOfPanel(page);
+    await user.show('findings');
     await user.sees('.list', 'while-closed');
     const after = await exported('JSON');
     expect(after.startedAt).toBe(before.startedAt);
@@ -170,7 +173,16 @@ describe('a manual audit of the leaky demo', () => {
     for (const name of ['JSON', 'HTML', 'Markdown', 'All findings']) {
       outputs.push(readFileSync(await user.exportTo(folder.path, name), 'utf8'));
     }
-    for (const view of ['trail', 'tokens', 'checklist', 'cookies', 'workers', 'settings', 'findings']) {
+    for (const view of [
+      'fixes',
+      'trail',
+      'tokens',
+      'checklist',
+      'cookies',
+      'workers',
+      'settings',
+      'findings',
+    ]) {
       await user.show(view);
       if (await user.panel.$('.list')) await user.click('.list [role=option]');
       const rows = await user.panel.evaluate(() =>
@@ -186,6 +198,22 @@ describe('a manual audit of the leaky demo', () => {
     const everything = outputs.join('\n');
     expect(demo.issued.length).toBeGreaterThan(2);
     expect(demo.issued.filter(({ value }) => everything.includes(value.slice(-16)))).toEqual([]);
+  });
+
+  it('follows a token that the user names, exports that as a config, and undoes it', async () => {
+    await page.evaluate(() => localStorage.setItem('zq', 'k3Jx9QpL7vWm2ZtR8bNc5HdY'));
+    await user.show('tokens');
+    await user.press('Name a missed token…');
+    await user.type('#token-name', 'zq');
+    expect(await violations(user.panel)).toEqual([]);
+    await user.keys('Enter');
+    await user.sees('.corrections', 'zq is a token');
+    await page.evaluate(() => localStorage.setItem('zq', 'Y5dH2cNb8RtZ7mWv9LpQ3xJk'));
+    expect(await exported('Config')).toMatchObject({ version: 1, tokenNames: ['zq'] });
+    expect((await exported('JSON')).findings.map(({ location }) => location)).toContain('zq');
+    await user.press('Dismiss');
+    await user.press('Undo');
+    await expect.poll(async () => (await stored()).preferences.settings.tokenNames).toEqual([]);
   });
 
   it('checks a marked logout', async () => {
@@ -222,6 +250,7 @@ describe('the controls of an audit', () => {
     await page.goto(demo.leakyUrl);
     await logIn(page);
     user = await userOfPanel(page);
+    await user.show('findings');
     await user.sees('.list', /likely localStorage · refresh_token/);
     await reloadForFullCoverage();
 
@@ -258,8 +287,9 @@ describe('the controls of an audit', () => {
     await user.watching();
     await page.reload();
     await logIn(page);
+    await user.show('findings');
     await user.sees('.list', 'sessionStorage ·');
-    await user.sees('.coverage summary', /^(\d+) of \1 /);
+    await user.sees('.coverage summary', /^Looked in all/);
 
     await user.show('settings');
     await user.panel.select('[aria-label="Severity of token-in-session-storage"]', 'off');
@@ -313,6 +343,7 @@ describe('the controls of an audit', () => {
     await user.sees('.banners', /unreadable.*version 99/);
 
     await logIn(page);
+    await user.show('findings');
     await user.pick('sessionStorage ·');
     await user.press('Accept…');
     await user.type('#reason', 'Only in the panel');

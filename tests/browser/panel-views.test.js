@@ -3,12 +3,14 @@ import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { EXTENSION_ID } from '../../src/core/extension-id.js';
+import { LOGINS } from '../fixtures/format-report.js';
 import { awkwardReport, longReport, sampleReport } from '../fixtures/panel-report.js';
+import { OLD_REPORT_FILE } from '../fixtures/version-1/index.js';
 import { useBrowser } from '../support/browser.js';
 import { DEVTOOLS_LAUNCH } from '../support/devtools.js';
 import { useFolder, userOfPanel, violations } from '../support/panel-user.js';
 
-const VIEWS = ['findings', 'trail', 'tokens', 'checklist', 'cookies', 'workers', 'settings'];
+const VIEWS = ['fixes', 'findings', 'trail', 'tokens', 'checklist', 'cookies', 'workers', 'settings'];
 const FILTER = 'input[type=search]';
 
 const chrome = useBrowser(DEVTOOLS_LAUNCH);
@@ -85,16 +87,67 @@ describe('the panel', () => {
     await check('coverage');
     await user.click('.coverage summary');
 
-    await open(sampleReport({ findings: [], accepted: [], tokens: [], errors: ['The journey threw.'] }));
+    await open(
+      sampleReport({
+        findings: [],
+        accepted: [],
+        tokens: [],
+        login: LOGINS.refused,
+        errors: ['The journey threw.'],
+      }),
+    );
     await user.sees('#view', 'That is not a clean result');
     await check('empty');
   });
 
+  it('opens a report of release 0.1.0 on its fixes, and claims no login', async () => {
+    await user.openFile(OLD_REPORT_FILE);
+    await user.show('fixes');
+    await user.sees('.tabs', /Fixes 12 Findings 22 Trail Tokens 39/);
+    await user.sees('#pane-title', 'Stop posting');
+    expect(await user.panel.$('.session')).toBeNull();
+    await user.pick('on the cookie');
+    await user.sees(
+      '.pane',
+      /Set-Cookie: __Host-session_id=<value>.*Set by the response of \S+\/login.*5 findings/,
+    );
+    await user.click('.pane .link::-p-text(without Secure)');
+    await user.sees('.pane', /On your server Set by the response of/);
+    expect(await user.panel.$('.pane .stack')).toBeNull();
+  });
+
+  it('shows the session, the proof, why a token is one, and what does not apply', async () => {
+    await open(sampleReport());
+    await user.sees('.session', 'Logged in by POST /oauth/token.');
+    await user.pick('Verified');
+    await user.sees('.pane', 'Proof This value alone opened GET /api/me');
+    await user.click('.pane .link::-p-text(refresh token 2)');
+    await user.sees('.pane', /counts as a token It replaced refresh token 1. Proof This value/);
+    await user.press('Show trail');
+    await user.sees('[role=option][aria-selected=true]', /Issued by .* refresh token 2/);
+    expect(await user.texts('.trail-head b')).toEqual(['Refresh token 1', 'Access token 1']);
+    await user.show('checklist');
+    await user.sees('#view', /Passed Each refresh gave a new token.*Cookie attributes Does not apply/);
+  });
+
+  it('shows nothing as passed or green without a login, and shows a rule that crashed', async () => {
+    await open(
+      sampleReport({ login: LOGINS.none, findings: [], errors: ['The rule token-in-url crashed.'] }),
+    );
+    await user.sees('.banners', 'cannot be trusted: The rule token-in-url crashed.');
+    for (const view of VIEWS) {
+      await user.show(view);
+      await user.sees('.session', 'Nobody logged in. Log in during the audit.');
+      expect(await user.text('body'), view).not.toMatch(/passed|Nothing to fix/i);
+      expect(await user.panel.$('.tone-pass'), view).toBeNull();
+    }
+  });
+
   it('is driven by the keyboard alone', async () => {
     await open(sampleReport());
-    await user.keys('ArrowLeft');
+    await user.keys('ArrowLeft', 'ArrowLeft');
     expect(await user.focused()).toBe('tab-settings');
-    await user.keys('ArrowRight', '/');
+    await user.keys('ArrowRight', 'ArrowRight', '/');
     await user.devtools.keyboard.type('high');
     await expect.poll(user.rows).toHaveLength(2);
     await user.keys('Escape');
@@ -132,11 +185,11 @@ describe('the panel', () => {
   it('filters by severity, surface and acceptance', async () => {
     await open(sampleReport());
     await user.click('.chip::-p-text(High)');
-    await user.panel.select('[aria-label=Surface]', 'serviceWorker');
+    await user.panel.select('[aria-label=Place]', 'serviceWorker');
     await expect.poll(user.rows).toEqual([expect.stringContaining('Service worker reads a token')]);
     await user.click('.chip::-p-text(Accepted)');
     await user.sees('#view', 'Nothing matches');
-    await user.panel.select('[aria-label=Surface]', '');
+    await user.panel.select('[aria-label=Place]', '');
     await user.pick('BroadcastChannel');
     await user.sees('.pane', 'Goes with the next release');
   });

@@ -10,11 +10,19 @@ import { renderJson } from '../../src/core/formats/json.ts';
 import { renderJunit } from '../../src/core/formats/junit.ts';
 import { findingToMarkdown, renderMarkdown } from '../../src/core/formats/markdown.ts';
 import { renderSarif } from '../../src/core/formats/sarif.ts';
-import { renderText, wrap } from '../../src/core/formats/text.ts';
+import { renderText, verdictOf, wrap } from '../../src/core/formats/text.ts';
 import { RULES } from '../../src/core/rules/index.ts';
 import { formatReport } from '../../src/node/format-report.ts';
 import { FORMATS } from '../../src/node/terms.ts';
-import { finding, frame, report, reportFilledWith } from '../fixtures/format-report.js';
+import {
+  cookie,
+  finding,
+  frame,
+  LOGINS,
+  report,
+  reportFilledWith,
+  token,
+} from '../fixtures/format-report.js';
 
 const HOSTILE = [
   '<img src=x onerror=alert(1)></td><script>alert("1")</script>',
@@ -23,6 +31,7 @@ const HOSTILE = [
   '\u001b[2J\u001b]8;;https://evil.example\u0007\u009b31m\u202e\0\uffff',
   'first\n# heading\r\n- item\n::error::command',
   '`',
+  ' ::error::command',
   '\\',
   '\ud800',
 ];
@@ -59,11 +68,19 @@ function junit(input, failOn = 'medium') {
 
 const htmlOf = (input) => marked.parse(renderMarkdown(input)).replaceAll('<!---->', '');
 const tagsOf = (input) => htmlOf(input).match(/<[^>]*>/g);
+const item = (fields) => ({
+  id: 'rotation',
+  title: 'Rotation',
+  status: 'not-exercised',
+  detail: 'No refresh.',
+  findingIds: [],
+  ...fields,
+});
 const mixed = report({
   findings: [
     finding(),
     finding({ id: 'f2', location: 'copy' }),
-    finding({ id: 'f3', severity: 'low', location: 'idt', tokenKinds: ['id'] }),
+    finding({ id: 'f3', severity: 'low', location: 'idt', tokenKinds: ['id'], frame: undefined }),
   ],
   accepted: [finding({ id: 'f4', location: 'old', reason: 'Planned' })],
 });
@@ -71,7 +88,7 @@ const mixed = report({
 describe('text from a page', () => {
   test.each(FORMATS)('holds no control character in %s', async (format) => {
     for (const text of HOSTILE) {
-      const output = await formatReport(reportFilledWith(text), format);
+      const output = await formatReport(reportFilledWith(text), format, { findings: true });
       expect(output.replace(/[\n\t]/g, '').match(/[\p{Cc}\p{Cs}\p{Bidi_Control}]/gu)).toBeNull();
       if (format !== 'html') expect(output).not.toMatch(/^\s*(?:::|# heading)/m);
     }
@@ -97,7 +114,7 @@ describe('text from a page', () => {
       const input = reportFilledWith(text);
       expect(JSON.parse(renderJson(input))).toEqual(input);
       expect(sarifRun(input).results[0].properties.location).toBe(text);
-      expect(junit(input).tests).toBe('8');
+      expect(junit(input).tests).toBe('10');
     };
     HOSTILE.forEach(check);
     fc.assert(fc.property(anyText, check), seeded);
@@ -115,16 +132,20 @@ describe('text', () => {
     expect(renderText(mixed, { failOn: 'medium' })).toBe(
       [
         'TokenTrail http://localhost:3000/ (0 tokens followed)',
+        'Logged in by POST /login. The session is the cookie sid.',
         '',
-        'HIGH Token in localStorage [token-in-local-storage]',
+        '1 thing to change, and 1 smaller one',
+        '',
+        '1. HIGH Take the refresh token out of localStorage [token-in-local-storage]',
         '  localStorage auth (refresh token, confirmed, still there)',
         '    at save (webpack://shop/./src/auth.ts:12:5)',
         '  localStorage copy (refresh token, confirmed, still there)',
         '    at save (webpack://shop/./src/auth.ts:12:5)',
+        '  Seen: A refresh token was stored.',
         '  Fix: Use an HttpOnly cookie.',
         '',
-        'Below medium',
-        '  LOW Token in localStorage: localStorage idt [token-in-local-storage]',
+        '2. LOW Take the ID token out of localStorage [token-in-local-storage]',
+        '  localStorage idt',
         '',
         'Failed: 2 at or above medium. 3 findings: 2 high, 1 low. 1 accepted.',
         '',
@@ -138,16 +159,123 @@ describe('text', () => {
     );
   });
 
-  test('never calls a broken run passed, and says when no token was seen', () => {
-    expect(renderText(report({ errors: ['The tab crashed.'] }), { failOn: 'medium' })).toMatch(
-      /Error: The tab crashed\.\n\nIncomplete/,
+  test('gives a low fix in full if it fails a checklist item', () => {
+    const findings = [finding({ severity: 'low' })];
+    const textOf = (checklist) => renderText(report({ findings, checklist }), { failOn: 'medium' });
+    expect(textOf([])).not.toContain('Fix:');
+    expect(textOf([item({ status: 'failed', findingIds: ['f1'] })])).toContain(
+      'Fix: Use an HttpOnly cookie.',
     );
-    expect(renderText(report(), { failOn: 'medium' })).toMatch(/Passed.*No token was seen/);
+  });
+
+  test('is green only after a login', () => {
+    const palette = picocolors.createColors(true);
+    const textOf = (login) => renderText(report({ login }), { failOn: 'medium', palette });
+    expect(textOf(LOGINS.seen)).toContain('\u001b[32mPassed');
+    expect(textOf(LOGINS.none)).not.toContain('\u001b[32m');
+    expect(verdictOf(report({ login: LOGINS.refused }), 'medium')).toBe(
+      'Not checked: the login was refused. The server answered 401. Check the password.',
+    );
+  });
+
+  test('never calls a broken run passed', () => {
+    expect(renderText(report({ errors: ['The tab crashed.'] }), { failOn: 'medium' })).toMatch(
+      /Error: The tab crashed\.\n.*\n\nIncomplete/,
+    );
   });
 
   test('wraps at spaces, but not before a CI command', () => {
     expect(wrap('one two ::error::x three', 8, '  ')).toEqual(['  one', '  two ::error::x', '  three']);
   });
+});
+
+describe('every format', () => {
+  const SHOWN = FORMATS.filter((format) => format !== 'json');
+  /** The words of a report, whatever its format did to them. */
+  const wordsOf = async (input, format) =>
+    (await formatReport(input, format)).replace(/<style>[^]*<\/style>|\\/g, '').replace(/\s+/g, ' ');
+
+  test.each(
+    SHOWN.flatMap((format) => [
+      [format, 'none'],
+      [format, 'refused'],
+    ]),
+  )('%s passes nothing when the login is %s', async (format, status) => {
+    const login = LOGINS[status];
+    const words = await wordsOf(report({ login, checklist: [item({ status: 'passed' })] }), format);
+    expect(words).toContain(`${login.summary} ${login.advice}`);
+    expect(words).not.toMatch(
+      /\bpassed"|>Passed|Passed:|\| passed| passed Rot|tone-pass|Nothing to fix|No findings/,
+    );
+  });
+
+  test.each(SHOWN)(
+    '%s says how the session works, why a token is one, and what was proved',
+    async (format) => {
+      const input = report({
+        findings: [finding({ verified: true, proof: 'It opened GET /api/me.' })],
+        tokens: [token({ reasons: ['The login handed it out.'], proof: 'It got new tokens.' })],
+        checklist: [item({ status: 'passed', detail: 'Two refreshes gave new tokens.' })],
+      });
+      const words = await wordsOf(input, format);
+      for (const part of [
+        LOGINS.seen.summary,
+        'The login handed it out.',
+        'It opened GET /api/me.',
+        'It got new tokens.',
+        'Two refreshes gave new tokens.',
+      ])
+        expect(words).toContain(part);
+    },
+  );
+
+  test.each(['text', 'markdown', 'html', 'junit'])('%s says what does not apply', async (format) => {
+    const check = {
+      rule: 'refresh-race',
+      title: 'Replay',
+      status: 'inconclusive',
+      reason: 'No refresh.',
+      applies: false,
+    };
+    const input = report({
+      checklist: [item({ applies: false })],
+      activeChecks: { budget: 1, checks: [check], requests: [] },
+    });
+    const words = await wordsOf(input, format);
+    expect(words.match(/does not apply/gi).length).toBeGreaterThanOrEqual(2);
+    expect(words).not.toMatch(/not tested|inconclusive/i);
+  });
+
+  test.each(SHOWN)("%s blames a cookie on the response, not on the client's call", async (format) => {
+    const bare = finding({ rule: 'cookie-missing-httponly', surface: 'cookie', location: 'sid', stack: [] });
+    const words = await wordsOf(report({ findings: [bare], cookies: [cookie()] }), format);
+    expect(words).toMatch(/the response of (?:<code>|`)?http:\/\/localhost:3000\/login/);
+    expect(words).not.toContain('auth.ts');
+  });
+
+  test.each(SHOWN)('%s words a password and a new surface well', async (format) => {
+    const leak = finding({ surface: 'globals', location: 'window.user', tokenKinds: ['password', 'link'] });
+    const tokens = [token({ kind: 'password', label: 'password 1', length: 0 })];
+    const words = await wordsOf(report({ findings: [leak], tokens }), format);
+    expect(words).toMatch(/Global variables.{1,8}window\.user/);
+    expect(words).not.toMatch(/(?:password|link) token|\d characters/i);
+  });
+
+  test.each(['text', 'markdown', 'html'])(
+    '%s has the session, then the fixes, then the findings',
+    async (format) => {
+      const output = await formatReport(mixed, format, { findings: true });
+      const parts = [
+        LOGINS.seen.summary,
+        'Take the refresh token out of localStorage',
+        'Token in localStorage',
+      ];
+      const positions = parts.map((part) => output.indexOf(part));
+      expect(positions).not.toContain(-1);
+      expect(positions).toEqual(positions.toSorted((a, b) => a - b));
+      expect(output).not.toBe(await formatReport(mixed, format));
+    },
+  );
 });
 
 describe('SARIF', () => {
@@ -204,10 +332,15 @@ describe('JUnit', () => {
     expect(junit(mixed, failOn)).toMatchObject({ failures, errors: '0', time: '2.500' });
   });
 
+  test('has no passing case without a login', () => {
+    const { tests, skipped } = junit(report({ login: LOGINS.none, checklist: [item({ status: 'passed' })] }));
+    expect([tests, skipped]).toEqual(['4', '4']);
+  });
+
   test('has an error for a broken run, and skips what was not watched', () => {
     const coverage = [{ surface: 'cookie', status: 'unwatched', reason: 'Blocked.' }];
     expect(junit(report({ errors: ['Lost.'], coverage }))).toMatchObject({
-      tests: '2',
+      tests: '3',
       errors: '1',
       skipped: '1',
     });
@@ -215,7 +348,7 @@ describe('JUnit', () => {
 });
 
 test('a finding as Markdown holds what a ticket needs', () => {
-  const text = findingToMarkdown(finding());
+  const text = findingToMarkdown(finding(), []);
   for (const part of [
     '### HIGH: Token in localStorage',
     '`auth`',

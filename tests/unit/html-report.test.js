@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { renderHtmlReport } from '../../panel/report/html-report.js';
+import { LOGINS } from '../fixtures/format-report.js';
 import { awkwardReport, sampleReport } from '../fixtures/panel-report.js';
 
 const attributes = (html, name) =>
@@ -33,9 +34,10 @@ describe('the HTML report', () => {
   });
 
   it.each([
-    ['5 findings to fix', {}],
+    ['4 things to change, and 1 smaller one', {}],
     ['This run cannot be trusted', { findings: [], errors: ['The journey threw.'] }],
-    ['No token was seen', { findings: [], tokens: [] }],
+    ['Not checked: no login was seen', { findings: [], tokens: [], login: LOGINS.none }],
+    ['Not checked: the login was refused', { login: LOGINS.refused }],
     ['Nothing to fix in what was watched', { findings: [] }],
     ['Nothing to fix', { findings: [], coverage: [{ surface: 'url', status: 'watched' }] }],
   ])('leads with "%s"', (headline, fields) => {

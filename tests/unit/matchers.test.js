@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import '../../dist/node/vitest.js';
-import { finding, report } from '../fixtures/format-report.js';
+import { finding, LOGINS, report } from '../fixtures/format-report.js';
 
 const leaky = report({ findings: [finding(), finding({ id: 'f2', severity: 'low' })] });
 
@@ -34,6 +34,28 @@ test('a broken run and a misuse fail, also under not', () => {
   expect(() => expect(Promise.resolve(leaky)).toHaveNoLeaks()).toThrow('not a promise');
   expect(() => expect(leaky).toHaveNoLeaks({ failOn: 'hihg' })).toThrow('one of critical');
 });
+
+test.each([LOGINS.none, LOGINS.refused])(
+  'a login that is $status warns, or throws if it is required',
+  (login) => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const unchecked = report({ login });
+    const cause = `${login.summary} ${login.advice}`;
+
+    expect(() => expect(unchecked).toHaveNoLeaks({ requireLogin: true })).toThrow(
+      `cannot be trusted: ${cause}`,
+    );
+    expect(() => expect(unchecked).not.toHaveNoLeaks({ requireLogin: true })).toThrow('cannot be trusted');
+    expect(unchecked).toHaveNoLeaks({ requireLogin: false });
+    expect(report()).toHaveNoLeaks({ requireLogin: true });
+    expect(warn).not.toHaveBeenCalled();
+
+    expect(unchecked).toHaveNoLeaks();
+    expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining(cause));
+    expect(() => expect(unchecked).toHaveNoLeaks({ requireLogin: 'yes' })).toThrow('true or false');
+  },
+);
 
 test('the API and the Jest entry load without ES modules', () => {
   const script = `

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { acceptedForBaseline, applyAcceptances } from '../../panel/model/acceptance.js';
 import { indexReport } from '../../panel/model/report-index.js';
-import { filterTrails, findingText, matcher } from '../../panel/model/search.js';
+import { filterFixes, filterTrails, findingText, matcher } from '../../panel/model/search.js';
 import { listFromText, listToText, replayWaitFromText } from '../../panel/model/setting-fields.js';
 import { frameRuns, shortPosition } from '../../panel/model/stack.js';
 import { duration, timeLeft } from '../../panel/model/time.js';
+import { withoutTokenName, withTokenName } from '../../panel/model/token-names.js';
 import { inRotationOrder, trailsOf } from '../../panel/model/trail-rows.js';
 import { frame, sampleReport, token } from '../fixtures/panel-report.js';
 
@@ -17,17 +18,27 @@ describe('filters', () => {
     ['HIGH auth.ts', ['stored']],
     ['high -worker', ['stored']],
     ['likely -', ['session']],
+    ['verified', ['stored']],
     ['(*', []],
   ])('"%s" picks %j', (query, expected) => {
     expect(ids(report.findings.filter(matcher(query, findingText)))).toEqual(expected);
   });
 
-  it("keeps each matching step under its token's heading, and drops the other tokens", () => {
+  it('show the place of a fix that matches', () => {
+    const [first] = report.findings.filter(({ frame }) => frame);
+    const { fixes } = indexReport(
+      sampleReport({ findings: [first, { ...first, id: 'b', location: 'backup' }] }),
+    );
+    expect(filterFixes(fixes, 'backup').map(({ place }) => place.id)).toEqual(['b']);
+    expect(filterFixes(fixes, 'cookie')).toEqual([]);
+  });
+
+  it("keeps each matching step under its trail's heading, and drops the other trails", () => {
     const trails = trailsOf(indexReport(report));
     const keys = (...filter) => filterTrails(trails, ...filter).map(({ key }) => key);
-    expect(keys('localstorage', false)).toEqual(['t1', 't1/2', 't3', 't3/1']);
+    expect(keys('localstorage', false)).toEqual(['t1', 't1/2', 't3/1']);
     expect(keys('access', true)).toEqual(['t2', 't2/1', 't2/2']);
-    expect(keys('', false)).toHaveLength(15);
+    expect(keys('', false)).toHaveLength(14);
   });
 });
 
@@ -43,6 +54,21 @@ describe('the order of tokens', () => {
       token('a2', { firstSeen: 3 }),
     ];
     expect(order(tokens)).toEqual(['a1', 'a2', 'b1', 'access']);
+  });
+
+  it('gives tokens that replaced each other one trail, in the order of time', () => {
+    const trail = (...times) =>
+      times.map((time) => ({ time, lane: 'page', action: 'used', text: '', count: 1 }));
+    const tokens = [
+      token('a', { firstSeen: 1, successor: 'c', trail: trail(1, 5) }),
+      token('b', { firstSeen: 2, successor: 'c', trail: trail(2) }),
+      token('c', { firstSeen: 3, trail: trail(3) }),
+      token('alone', { firstSeen: 4, trail: trail(4) }),
+    ];
+    const keys = trailsOf(indexReport(sampleReport({ tokens }))).map(({ steps }) =>
+      steps.map(({ key }) => key),
+    );
+    expect(keys).toEqual([['a/0', 'b/0', 'c/0', 'a/1'], ['alone/0']]);
   });
 
   it('ends on a chain that loops or leads nowhere', () => {
@@ -92,6 +118,7 @@ describe('acceptances', () => {
     const next = applyAcceptances(report, [entry('stored', 'https://app.example')], new Set(['channel']));
     expect(next.accepted).toMatchObject([{ id: 'stored', reason: 'known' }]);
     expect(ids(next.findings)).toEqual(['posted', 'read', 'channel', 'session', 'cacheable']);
+    expect(next.fixes.flatMap(({ findingIds }) => findingIds).sort()).toEqual(ids(next.findings).sort());
     expect(next.findings.filter((finding) => 'reason' in finding)).toEqual([]);
   });
 
@@ -123,6 +150,13 @@ describe('settings fields', () => {
     ['activeOrigins', 'https://*.example', /without a wildcard/],
   ])('quote the bad line of %s', (name, text, message) => {
     expect(() => listFromText(name, text)).toThrow(message);
+  });
+
+  it('keep a plain list of token names until one has a kind', () => {
+    const settings = { tokenNames: ['my_sid'], notTokens: [] };
+    expect(withTokenName(settings, 'x').tokenNames).toEqual(['my_sid', 'x']);
+    expect(withTokenName(settings, 'x', 'link').tokenNames).toEqual({ my_sid: 'session', x: 'link' });
+    expect(withoutTokenName({ tokenNames: { x: 'link' } }, 'x')).toEqual({ tokenNames: [] });
   });
 
   it('bound the grace period', () => {

@@ -1,8 +1,11 @@
 import { describe, expect, it, vi } from 'vitest';
+import { toConfig } from '../../panel/model/config-file.js';
 import { Panel } from '../../panel/state/panel.js';
 import { PreferenceStore } from '../../panel/state/preference-store.js';
 import { parsePreferences, toSettings, withAcceptance } from '../../panel/state/preferences.js';
+import { loadConfig } from '../../src/node/config.js';
 import { sampleReport } from '../fixtures/panel-report.js';
+import { oldPreferences } from '../fixtures/version-1/index.js';
 
 function memoryStorage(record) {
   const listeners = [];
@@ -20,24 +23,7 @@ function memoryStorage(record) {
   return storage;
 }
 
-/** Released panels have stored this. It must stay readable: never edit it. */
-const VERSION_1 = {
-  version: 1,
-  settings: {
-    rules: { 'token-in-console': 'off', 'token-broadcast': 'low' },
-    trustedOrigins: ['https://api.example'],
-    tokenEndpoints: ['/session'],
-    tokenNames: { ticket: 'refresh' },
-    debugger: false,
-    activeOrigins: ['https://staging.example'],
-    replayWaitSeconds: 10,
-  },
-  acceptances: {
-    'https://app.example': [
-      { id: 'stored', rule: 'token-in-local-storage', location: 'auth', reason: 'Known' },
-    ],
-  },
-};
+const VERSION_1 = oldPreferences();
 
 const accepting =
   (id, origin = 'http://localhost:1') =>
@@ -48,6 +34,7 @@ describe('stored preferences', () => {
   it('read version 1', () => {
     expect(toSettings(parsePreferences(VERSION_1))).toEqual({
       ...VERSION_1.settings,
+      notTokens: [],
       ignore: [{ id: 'stored', reason: 'Known' }],
     });
   });
@@ -126,6 +113,31 @@ describe('the connection to an audit', () => {
     await next('configure');
     await panel.withdraw('stored');
     expect((await next('configure')).command.settings.ignore).toEqual([]);
+  });
+
+  it('tells the audit what is and is not a token, and exports that as a config', async () => {
+    const { panel, next } = await openPanel(state(0));
+    const sentSettings = async () => (await next('configure')).command.settings;
+    await sentSettings();
+    await panel.markNotTokens(['tenant', 'x-pass']);
+    expect((await sentSettings()).notTokens).toEqual(['tenant', 'x-pass']);
+    await panel.nameToken('x-pass', 'session');
+    const corrected = { notTokens: ['tenant'], tokenNames: { ticket: 'refresh', 'x-pass': 'session' } };
+    expect(await sentSettings()).toMatchObject(corrected);
+
+    const config = await loadConfig(toConfig(panel.preferences.current.value.settings));
+    expect(config).toMatchObject({ ...corrected, debugger: false, activeOrigins: [] });
+  });
+
+  it('asks again before active checks go to a second origin', async () => {
+    const { panel, next, sent } = await openPanel(state(0));
+    await next('configure');
+    const running = panel.runActiveChecks('https://a.example');
+    const activePlan = { origin: 'https://b.example', allowed: false };
+    for (const revision of [1, 2]) (await next('configure')).answer(state(revision, { activePlan }));
+    await running;
+    expect(panel.navigation.dialog.value).toEqual({ kind: 'active-checks' });
+    expect(sent.map(({ command }) => command.type)).not.toContain('run-active-checks');
   });
 
   it("never configures a script's audit", async () => {

@@ -1,6 +1,17 @@
-import type { Finding, Report } from '../schema/report.js';
+import type { Finding, SavedReport } from '../schema/report.js';
 import { isAtLeast, type Severity } from '../schema/terms.js';
-import { CHECKLIST_STATUS, findingLines, printable } from './wording.js';
+import {
+  activeChecksOf,
+  checklistOf,
+  describeLogin,
+  loginOf,
+  missingLogin,
+  RESULT_NAMES,
+  whyUnchecked,
+  type Check,
+} from './outcome.js';
+import { tokenNotes } from './token-notes.js';
+import { findingLines, printable } from './wording.js';
 
 type Outcome = 'failure' | 'error' | 'skipped';
 
@@ -49,27 +60,56 @@ function renderCase({ name, classname, outcome, message, type, lines = [] }: Tes
   return `${head}>\n      ${child}\n    </testcase>`;
 }
 
-function findingCase(finding: Finding, verdict: Pick<TestCase, 'outcome' | 'message' | 'type'>): TestCase {
+type Verdict = Pick<TestCase, 'outcome' | 'message' | 'type'>;
+
+const skipped = (message: string): Verdict => ({ outcome: 'skipped', message });
+
+function findingCase(finding: Finding, { cookies }: SavedReport, verdict: Verdict): TestCase {
   return {
     // No origin: a loopback port would give the case a new name, and no history, on every run.
     name: `${finding.title}: ${finding.location} [${finding.id}]`,
     classname: `tokentrail.${finding.rule}`,
-    lines: [...findingLines(finding), `Why: ${finding.why}`],
+    lines: [...findingLines(finding, cookies), `Why: ${finding.why}`],
     ...verdict,
   };
 }
 
-/** Failures and errors appear exactly when the CLI would exit 1 and 2. */
-export function renderJunit(report: Report, failOn: Severity): string {
+function checkCase({ title, result, detail }: Check, classname: string): TestCase {
+  return {
+    name: title,
+    classname,
+    ...(result === 'passed' ? { lines: [detail] } : skipped(`${RESULT_NAMES[result]}: ${detail}`)),
+  };
+}
+
+function loginCases(report: SavedReport): TestCase[] {
+  const login = loginOf(report);
+  if (!login) return [];
+  const lines = [
+    describeLogin(login),
+    ...tokenNotes(report.tokens).map(({ label, text }) => `${label}: ${text}`),
+  ];
+  const verdict = missingLogin(report) && skipped(describeLogin(login));
+  return [{ name: 'A user was logged in', classname: 'tokentrail.login', lines, ...verdict }];
+}
+
+/**
+ * Failures and errors appear exactly when the CLI would exit 1 and 2. Without a login no case passes, so
+ * that a CI page does not show the run in green.
+ */
+export function renderJunit(report: SavedReport, failOn: Severity): string {
   const failing = new Set(
     report.findings.filter((each) => isAtLeast(each.severity, failOn)).map((each) => each.id),
   );
-  const skipped = (message: string): Partial<TestCase> => ({ outcome: 'skipped', message });
+  const missing = missingLogin(report);
+  const unchecked = missing && skipped(`Not checked: ${whyUnchecked(missing)}.`);
   const suites: Record<string, TestCase[]> = {
     run: [
+      ...loginCases(report),
       {
         name: 'The audit ran to its end',
         classname: 'tokentrail.run',
+        ...unchecked,
         ...(report.errors.length > 0 && {
           outcome: 'error',
           message: report.errors[0],
@@ -86,28 +126,27 @@ export function renderJunit(report: Report, failOn: Severity): string {
       ...report.findings.map((finding) =>
         findingCase(
           finding,
+          report,
           failing.has(finding.id)
             ? { outcome: 'failure', message: finding.summary, type: finding.severity }
             : skipped(`Severity ${finding.severity} is below ${failOn}.`),
         ),
       ),
-      ...report.accepted.map((finding) => findingCase(finding, skipped(`Accepted: ${finding.reason}`))),
+      ...report.accepted.map((finding) =>
+        findingCase(finding, report, skipped(`Accepted: ${finding.reason}`)),
+      ),
     ],
-    checklist: report.checklist.map(({ title, status, detail, findingIds }) => ({
-      name: title,
-      classname: 'tokentrail.checklist',
-      ...(status !== 'passed' && skipped(`${CHECKLIST_STATUS[status]}: ${detail}`)),
-      ...(status === 'failed' && findingIds.some((id) => failing.has(id)) && { outcome: 'failure' }),
+    checklist: checklistOf(report).map((check) => ({
+      ...checkCase(check, 'tokentrail.checklist'),
+      ...(check.result === 'failed' &&
+        check.findingIds.some((id) => failing.has(id)) && { outcome: 'failure' }),
     })),
     // A failed check raises a finding, and that is what fails the run.
-    'active checks': (report.activeChecks?.checks ?? []).map(({ title, status, reason }) => ({
-      name: title,
-      classname: 'tokentrail.active',
-      ...(status !== 'passed' && skipped(`${status}: ${reason}`)),
-    })),
+    'active checks': activeChecksOf(report).map((check) => checkCase(check, 'tokentrail.active')),
     coverage: report.coverage.map(({ surface, status, reason }) => ({
       name: `${surface} is watched`,
       classname: 'tokentrail.coverage',
+      ...unchecked,
       ...(status !== 'watched' && skipped(`${status}: ${reason ?? ''}`)),
     })),
   };

@@ -1,10 +1,25 @@
-import type { Finding, Report, Source } from '../schema/report.js';
+import { setterOf } from '../fixes/cookies.js';
+import { fixesOf } from '../fixes/fixes.js';
+import type { Cookie, Finding, SavedReport, Source } from '../schema/report.js';
+import { SURFACE_TABLE } from '../schema/surfaces.js';
 import {
-  CHECKLIST_STATUS,
+  activeChecksOf,
+  checklistOf,
+  describeLogin,
+  loginOf,
+  missingLogin,
+  RESULT_NAMES,
+  whyUnchecked,
+  type Check,
+} from './outcome.js';
+import { countFixes, distinctPlaces, otherTitles, withFindings, type ShownFix } from './shown-fix.js';
+import { tokenNotes } from './token-notes.js';
+import {
   countFindings,
   coverageGaps,
   describeEvidence,
   describeFrame,
+  plural,
   printable,
 } from './wording.js';
 
@@ -44,33 +59,88 @@ function section(title: string, rowCount: number, ...blocks: string[]): string[]
   return rowCount > 0 ? [`## ${title}`, ...blocks] : [];
 }
 
+function codeBlock(lines: string[]): string {
+  const text = lines.map(printable).join('\n');
+  const fence = fenceFor(text, 3);
+  return text && `${fence}text\n${text}\n${fence}`;
+}
+
+function bullets(items: (string | undefined)[]): string {
+  return items.flatMap((item) => (item ? `- ${item}` : [])).join('\n');
+}
+
+function labelled(label: string, text: string | undefined): string | undefined {
+  return text && `**${label}:** ${markdownText(text)}`;
+}
+
+function where({ surface, location, origin }: Finding): string {
+  return `**Where:** ${SURFACE_TABLE[surface].name} ${code(location)} on ${code(origin)}`;
+}
+
+function cause(finding: Finding, cookies: readonly Cookie[]): string | undefined {
+  const setter = setterOf(finding, cookies);
+  if (setter) return `**Set by:** the response of ${code(setter)}`;
+  return finding.frame && `**Code:** ${code(describeFrame(finding.frame))}`;
+}
+
 /** One finding, complete enough for a ticket. */
-export function findingToMarkdown(finding: Finding): string {
-  const facts = [
-    `**Where:** ${finding.surface} ${code(finding.location)} on ${code(finding.origin)}`,
-    `**Evidence:** ${describeEvidence(finding)}`,
-    finding.frame && `**Code:** ${code(describeFrame(finding.frame))}`,
-    finding.worker && `**Worker:** ${code(finding.worker)}`,
-    finding.sdk && `**Library:** ${code(finding.sdk)}`,
-    `**Rule:** ${code(finding.rule)}, finding ${code(finding.id)}`,
-  ];
-  const stack = finding.stack.map((frame) => `at ${printable(describeFrame(frame))}`).join('\n');
-  const fence = fenceFor(stack, 3);
+export function findingToMarkdown(finding: Finding, cookies: readonly Cookie[]): string {
   const blocks = [
     `### ${finding.severity.toUpperCase()}: ${markdownText(finding.title)}`,
-    `**Seen:** ${markdownText(finding.summary)}`,
-    facts.flatMap((fact) => (fact ? `- ${fact}` : [])).join('\n'),
-    `**Why it matters:** ${markdownText(finding.why)}`,
-    `**Fix:** ${markdownText(finding.fix)}`,
-    stack && `${fence}text\n${stack}\n${fence}`,
+    labelled('Seen', finding.summary),
+    labelled('Proof', finding.proof),
+    bullets([
+      where(finding),
+      `**Evidence:** ${describeEvidence(finding)}`,
+      cause(finding, cookies),
+      finding.worker && `**Worker:** ${code(finding.worker)}`,
+      finding.sdk && `**Library:** ${code(finding.sdk)}`,
+      `**Rule:** ${code(finding.rule)}, finding ${code(finding.id)}`,
+    ]),
+    labelled('Why it matters', finding.why),
+    labelled('Fix', finding.fix),
+    !setterOf(finding, cookies) && codeBlock(finding.stack.map((frame) => `at ${describeFrame(frame)}`)),
     finding.sources.length > 0 && `Sources: ${finding.sources.map(markdownLink).join('; ')}`,
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
-function activeSection({ activeChecks }: Report): string[] {
-  if (!activeChecks) return [];
-  const { budget, checks, requests } = activeChecks;
+/** One fix, complete enough for a ticket. */
+export function fixToMarkdown(fix: ShownFix, cookies: readonly Cookie[]): string {
+  const blocks = [
+    `### ${fix.severity.toUpperCase()}: ${markdownText(fix.title)}`,
+    labelled('Seen', fix.lead.summary),
+    labelled('Proof', fix.proof),
+    bullets([
+      ...new Set(distinctPlaces(fix.findings).flatMap((each) => [where(each), cause(each, cookies)])),
+    ]),
+    labelled('Fix', fix.advice.join(' ')),
+    codeBlock(fix.change?.split('\n') ?? []),
+    labelled('Note', fix.localhostNote),
+    labelled('Also fixes', otherTitles(fix).join('; ')),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+function checkTable(subject: string, checks: Check[]): string {
+  return table(
+    [subject, 'Result', 'Detail'],
+    checks.map(({ title, result, detail }) => [title, RESULT_NAMES[result], detail]),
+  );
+}
+
+function loginBlocks(report: SavedReport): string[] {
+  const login = loginOf(report);
+  if (!login) return [];
+  const text = markdownText(describeLogin(login));
+  return [
+    missingLogin(report) ? `> **Not checked: ${whyUnchecked(login)}.** ${text}` : `**Session:** ${text}`,
+  ];
+}
+
+function activeSection(report: SavedReport): string[] {
+  if (!report.activeChecks) return [];
+  const { budget, requests } = report.activeChecks;
   const requestRows = requests.map(({ purpose, method, url, token, origin, status }) => [
     purpose,
     `${method} ${url}`,
@@ -80,39 +150,46 @@ function activeSection({ activeChecks }: Report): string[] {
   ]);
   return [
     '## Active checks',
-    table(
-      ['Check', 'Result', 'Reason'],
-      checks.map((check) => [check.title, check.status, check.reason]),
-    ),
-    `Requests sent: ${requests.length}. The budget of one run is ${budget}.`,
+    checkTable('Check', activeChecksOf(report)),
+    `Requests sent: ${requests.length}. One run sends at most ${budget}.`,
     ...(requests.length > 0 ? [table(['Purpose', 'Request', 'Token', 'Origin', 'Status'], requestRows)] : []),
   ];
 }
 
-export function renderMarkdown(report: Report): string {
-  const { findings, checklist, policies, accepted, staleBaseline } = report;
+/** The list of findings is folded away unless `unfolded` is set. */
+export function renderMarkdown(report: SavedReport, unfolded = false): string {
+  const fixes = withFindings(fixesOf(report), report.findings);
+  const notes = tokenNotes(report.tokens);
+  const { findings, cookies, checklist, policies, accepted, staleBaseline } = report;
   const gaps = coverageGaps(report);
   const blocks = [
     `# TokenTrail report for ${code(report.url)}`,
     ...report.errors.map((error) => `> **This run cannot be trusted:** ${markdownText(error)}`),
-    `**${countFindings(findings)}.** Tokens followed: ${report.tokens.length}.`,
+    ...loginBlocks(report),
+    ...(findings.length > 0 || !missingLogin(report)
+      ? [`**${countFindings(findings)}.** Tokens followed: ${report.tokens.length}.`]
+      : []),
+    ...section(countFixes(fixes), fixes.length, ...fixes.map((fix) => fixToMarkdown(fix, cookies).trimEnd())),
     ...section(
       'Findings',
       findings.length,
+      `<details${unfolded ? ' open' : ''}><summary>${plural(findings.length, 'finding')} in detail</summary>`,
       table(
         ['Severity', 'Finding', 'Where'],
         findings.map((finding) => [finding.severity, finding.title, finding.location]),
       ),
-      ...findings.map((finding) => findingToMarkdown(finding).trimEnd()),
+      ...findings.map((finding) => findingToMarkdown(finding, cookies).trimEnd()),
+      '</details>',
     ),
     ...section(
-      'Checklist',
-      checklist.length,
+      'Why these count as tokens',
+      notes.length,
       table(
-        ['Item', 'Result', 'Detail'],
-        checklist.map((item) => [item.title, CHECKLIST_STATUS[item.status], item.detail]),
+        ['Token', 'Why'],
+        notes.map(({ label, text }) => [label, text]),
       ),
     ),
+    ...section('Checklist', checklist.length, checkTable('Item', checklistOf(report))),
     ...section(
       'Page policies',
       policies.length,
@@ -145,7 +222,7 @@ export function renderMarkdown(report: Report): string {
     ...section(
       'Coverage',
       report.coverage.length,
-      gaps.map((gap) => `- ${markdownText(gap)}`).join('\n') || 'Every surface was watched.',
+      bullets(gaps.map(markdownText)) || 'TokenTrail could see every kind of place that it checks.',
     ),
   ];
   return `${blocks.join('\n\n')}\n`;

@@ -1,8 +1,12 @@
+import { setterOf } from '../fixes/cookies.js';
+import { fixesOf } from '../fixes/fixes.js';
 import type { RuleMetadata } from '../rules/metadata.js';
-import type { Finding, Report, StackFrame } from '../schema/report.js';
+import type { Finding, SavedReport, StackFrame } from '../schema/report.js';
 import { SEVERITIES, type Severity } from '../schema/terms.js';
 import { renderJson } from './json.js';
 import { markdownLink, markdownText } from './markdown.js';
+import { describeLogin, loginOf, missingLogin } from './outcome.js';
+import { tokenNotes } from './token-notes.js';
 import { coverageGaps, findingLines, printable } from './wording.js';
 
 export interface SarifOptions {
@@ -101,14 +105,15 @@ function describeRule(rule: RuleMetadata, findings: Finding[]): object {
   };
 }
 
-function describeResult(finding: Finding, options: SarifOptions): object {
+function describeResult(finding: Finding, { cookies }: SavedReport, options: SarifOptions): object {
   const { id, rule, severity, confidence, surface, origin, location, tokenKinds, frame, stack } = finding;
-  const place = frame?.original ?? frame ?? { url: finding.worker ?? origin };
+  const setter = setterOf(finding, cookies);
+  const place = setter ? { url: setter } : (frame?.original ?? frame ?? { url: finding.worker ?? origin });
   return {
     ruleId: rule,
     ruleIndex: options.rules.findIndex((each) => each.id === rule),
     level: GRADES[severity].level,
-    message: message(findingLines(finding).join('\n')),
+    message: message(findingLines(finding, cookies).join('\n')),
     locations: [
       {
         physicalLocation: physicalLocation(place, options),
@@ -119,20 +124,25 @@ function describeResult(finding: Finding, options: SarifOptions): object {
     ],
     // GitHub matches alerts across runs by primaryLocationLineHash alone.
     partialFingerprints: { primaryLocationLineHash: id, 'tokentrailFinding/v1': id },
-    ...(stack.length > 0 && {
-      stacks: [{ frames: stack.map((each) => ({ location: frameLocation(each, options) })) }],
-    }),
+    ...(stack.length > 0 &&
+      !setter && {
+        stacks: [{ frames: stack.map((each) => ({ location: frameLocation(each, options) })) }],
+      }),
     occurrenceCount: Math.max(1, finding.count),
-    properties: { severity, confidence, surface, origin, location, tokenKinds },
+    properties: { severity, confidence, surface, origin, location, tokenKinds, verified: finding.verified },
   };
 }
 
 /** Accepted findings are left out: code scanning would open an alert for a suppressed result too. */
-export function renderSarif(report: Report, options: SarifOptions): string {
+export function renderSarif(report: SavedReport, options: SarifOptions): string {
   const notify = (level: string) => (text: string) => ({ level, message: message(printable(text)) });
   const stale = report.staleBaseline.map(
     ({ id, rule }) => `Baseline entry ${id} (${rule}) no longer matches.`,
   );
+  const login = loginOf(report);
+  const isMissing = missingLogin(report) !== undefined;
+  // Whatever an item says, nothing has passed without a login.
+  const checklist = report.checklist.filter(({ status }) => !isMissing || status !== 'passed');
   return renderJson({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',
@@ -152,14 +162,22 @@ export function renderSarif(report: Report, options: SarifOptions): string {
             endTimeUtc: new Date(report.generatedAt).toISOString(),
             toolExecutionNotifications: [
               ...report.errors.map(notify('error')),
+              ...(login ? [notify(isMissing ? 'warning' : 'note')(describeLogin(login))] : []),
               ...coverageGaps(report).map(notify('warning')),
               ...stale.map(notify('note')),
             ],
           },
         ],
         columnKind: 'utf16CodeUnits',
-        results: report.findings.map((finding) => describeResult(finding, options)),
-        properties: { url: report.url, checklist: report.checklist, activeChecks: report.activeChecks },
+        results: report.findings.map((finding) => describeResult(finding, report, options)),
+        properties: {
+          url: report.url,
+          login,
+          tokens: tokenNotes(report.tokens),
+          fixes: fixesOf(report),
+          checklist,
+          activeChecks: report.activeChecks,
+        },
       },
     ],
   });

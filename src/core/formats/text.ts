@@ -1,160 +1,135 @@
-import type { Finding, Report } from '../schema/report.js';
+import { fixesOf } from '../fixes/fixes.js';
+import type { SavedReport } from '../schema/report.js';
 import { isAtLeast, type Severity } from '../schema/terms.js';
 import {
-  countFindings,
-  coverageGaps,
-  describeEvidence,
-  describeFrame,
-  plural,
-  printable,
-} from './wording.js';
+  activeChecksOf,
+  checklistOf,
+  loginOf,
+  missingLogin,
+  RESULT_NAMES,
+  whyUnchecked,
+  type Check,
+  type Result,
+} from './outcome.js';
+import { findingBlocks, fixBlocks } from './text-fixes.js';
+import { INDENT, NO_COLOURS, paragraph, type Colour, type Palette, type Style } from './text-style.js';
+import { tokenNotes } from './token-notes.js';
+import { countFindings, coverageGaps, plural, printable } from './wording.js';
 
-type Colour = 'bold' | 'dim' | 'red' | 'yellow' | 'green' | 'cyan' | 'magenta';
-export type Palette = Record<Colour, (text: string) => string>;
+export { wrap, type Palette } from './text-style.js';
 
 export interface TextOptions {
   failOn: Severity;
+  /** Also list every finding, after the fixes. */
+  findings?: boolean;
   palette?: Palette;
   width?: number;
 }
 
-const NO_COLOURS: Palette = {
-  bold: String,
-  dim: String,
-  red: String,
-  yellow: String,
-  green: String,
-  cyan: String,
-  magenta: String,
+const RESULT_COLOURS: Record<Result, Colour> = {
+  passed: 'green',
+  failed: 'red',
+  inconclusive: 'yellow',
+  'not-exercised': 'dim',
+  'not-applicable': 'dim',
 };
-const SEVERITY_COLOURS: Record<Severity, Colour> = {
-  critical: 'magenta',
-  high: 'red',
-  medium: 'yellow',
-  low: 'cyan',
-  info: 'dim',
-};
-const INDENT = '  ';
+const RESULT_WIDTH = Math.max(...Object.values(RESULT_NAMES).map((name) => name.length));
+const MOST_TOKEN_NOTES = 8;
 
-/** No line starts with `::`, which a CI runner would take for a command. */
-export function wrap(text: string, width: number, indent: string): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(/ +(?! |::)/)) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + 1 + word.length <= width)
-      lines[lines.length - 1] = `${last} ${word}`;
-    else lines.push(indent + word);
-  }
-  return lines;
-}
-
-/** Findings that one change fixes are shown together. */
-function groupByFix(findings: Finding[]): Finding[][] {
-  const groups = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const key = [finding.severity, finding.rule, finding.title, finding.fix].join('\n');
-    groups.set(key, [...(groups.get(key) ?? []), finding]);
-  }
-  return [...groups.values()];
-}
-
-function placeOf(finding: Finding, report: Report): string {
-  const isOwnOrigin = `${report.url}/`.startsWith(`${finding.origin}/`);
-  return printable(`${finding.surface} ${finding.location}${isOwnOrigin ? '' : ` on ${finding.origin}`}`);
-}
-
-function severityLabel({ severity }: Finding, palette: Palette): string {
-  return palette.bold(palette[SEVERITY_COLOURS[severity]](severity.toUpperCase()));
-}
-
-function toFix(group: Finding[], report: Report, palette: Palette, width: number): string[] {
-  const [first] = group;
-  if (!first) return [];
+function headLines(report: SavedReport, { palette, width }: Style): string[] {
+  const login = loginOf(report);
+  const colour = missingLogin(report) ? palette.yellow : String;
   return [
-    `${severityLabel(first, palette)} ${palette.bold(printable(first.title))} ${palette.dim(`[${first.rule}]`)}`,
-    ...group.flatMap((finding) => [
-      `${INDENT}${placeOf(finding, report)} ${palette.dim(`(${describeEvidence(finding)})`)}`,
-      ...(finding.frame
-        ? [palette.dim(`${INDENT}${INDENT}at ${printable(describeFrame(finding.frame))}`)]
-        : []),
-    ]),
-    ...wrap(`Fix: ${printable(first.fix)}`, width, INDENT).map((line, index) =>
-      index === 0 ? line.replace('Fix:', palette.green('Fix:')) : line,
-    ),
+    `${palette.bold('TokenTrail')} ${printable(report.url)} ${palette.dim(`(${plural(report.tokens.length, 'token')} followed)`)}`,
+    ...report.errors.map((error) => palette.red(`Error: ${printable(error)}`)),
+    ...[login?.summary, login?.advice]
+      .flatMap((text) => (text ? paragraph(text, width, '') : []))
+      .map((line) => colour(line)),
   ];
 }
 
-function checklistLines({ checklist }: Report, palette: Palette): string[] {
-  const marks = {
-    passed: palette.green('passed       '),
-    failed: palette.red('failed       '),
-    'not-exercised': palette.dim('not exercised'),
-  };
-  return checklist.map(({ status, title, detail }) => {
-    const hint = status === 'not-exercised' ? palette.dim(`: ${printable(detail)}`) : '';
-    return `${marks[status]} ${printable(title)}${hint}`;
+/** A failed checklist item needs no detail, as the fixes above it say more. */
+function checkLines(checks: Check[], { palette, width }: Style, explainFailure: boolean): string[] {
+  const indent = INDENT + ' '.repeat(RESULT_WIDTH + 1);
+  return checks.flatMap(({ result, title, detail, findingIds }) => {
+    const mark = palette[RESULT_COLOURS[result]](RESULT_NAMES[result].padEnd(RESULT_WIDTH));
+    const isExplained = result === 'failed' && findingIds.length > 0 && !explainFailure;
+    const [first = '', ...rest] = paragraph(isExplained ? title : `${title}: ${detail}`, width, indent);
+    return [`${INDENT}${mark} ${first.trimStart()}`, ...rest];
   });
 }
 
-function activeLines({ activeChecks }: Report, palette: Palette): string[] {
-  if (!activeChecks) return [];
-  const colours = { passed: palette.green, failed: palette.red, inconclusive: palette.yellow };
+function activeLines(report: SavedReport, style: Style): string[] {
+  if (!report.activeChecks) return [];
+  const { requests, budget } = report.activeChecks;
+  const sent = `Sent ${plural(requests.length, 'request')} (at most ${budget}); the JSON, Markdown and HTML reports list them.`;
+  return [...checkLines(activeChecksOf(report), style, true), INDENT + style.palette.dim(sent)];
+}
+
+function tokenLines({ tokens }: SavedReport, { palette, width }: Style): string[] {
+  const notes = tokenNotes(tokens);
+  const rest = notes.length - MOST_TOKEN_NOTES;
   return [
-    ...activeChecks.checks.map(({ status, title, reason }) => {
-      const why = status === 'passed' ? '' : palette.dim(`: ${printable(reason)}`);
-      return `${colours[status](status.padEnd(13))} ${printable(title)}${why}`;
+    ...notes.slice(0, MOST_TOKEN_NOTES).flatMap(({ label, text }) => {
+      const [first = '', ...others] = paragraph(`${label}: ${text}`, width, INDENT + INDENT);
+      return [first.slice(INDENT.length), ...others];
     }),
-    palette.dim(
-      `Sent ${plural(activeChecks.requests.length, 'request')} (budget ${activeChecks.budget}); the JSON, Markdown and HTML reports list them.`,
-    ),
+    ...(rest > 0 ? [INDENT + palette.dim(`The HTML, Markdown and JSON reports have ${rest} more.`)] : []),
   ];
 }
 
-export function verdictOf(report: Report, failOn: Severity): string {
+function verdict(report: SavedReport, failOn: Severity): { text: string; colour: Colour } {
   const failing = report.findings.filter((finding) => isAtLeast(finding.severity, failOn)).length;
   const accepted = report.accepted.length > 0 ? ` ${report.accepted.length} accepted.` : '';
   const counts = `${countFindings(report.findings)}.${accepted}`;
-  if (report.errors.length > 0) return `Incomplete: this run cannot be trusted. ${counts}`;
-  if (failing > 0) return `Failed: ${failing} at or above ${failOn}. ${counts}`;
-  const unseen = report.tokens.length === 0 ? ' No token was seen, so log in during the audit.' : '';
-  return `Passed: nothing at or above ${failOn}. ${counts}${unseen}`;
+  const missing = missingLogin(report);
+  if (report.errors.length > 0)
+    return { text: `Incomplete: this run cannot be trusted. ${counts}`, colour: 'red' };
+  if (failing > 0) {
+    const caveat = missing ? ` The session was not checked: ${whyUnchecked(missing)}.` : '';
+    return { text: `Failed: ${failing} at or above ${failOn}. ${counts}${caveat}`, colour: 'red' };
+  }
+  if (!missing) return { text: `Passed: nothing at or above ${failOn}. ${counts}`, colour: 'green' };
+  const seen = report.findings.length + report.accepted.length > 0 ? ` ${counts}` : '';
+  return { text: `Not checked: ${whyUnchecked(missing)}.${seen}`, colour: 'yellow' };
+}
+
+/** The result in one line, for a run whose text report is not on show. */
+export function verdictOf(report: SavedReport, failOn: Severity): string {
+  const missing = missingLogin(report);
+  const parts = [verdict(report, failOn).text, missing?.summary, missing?.advice];
+  return printable(parts.filter(Boolean).join(' '));
 }
 
 export function renderText(
-  report: Report,
-  { failOn, palette = NO_COLOURS, width = 100 }: TextOptions,
+  report: SavedReport,
+  { failOn, findings = false, palette = NO_COLOURS, width = 100 }: TextOptions,
 ): string {
-  const failing = report.findings.filter((finding) => isAtLeast(finding.severity, failOn));
-  const lesser = report.findings.filter((finding) => !isAtLeast(finding.severity, failOn));
+  const style = { palette, width };
   const section = (title: string, lines: string[]): string[] =>
-    lines.length > 0 ? [palette.bold(title), ...lines.map((line) => INDENT + line)] : [];
-  const verdictColour = report.errors.length > 0 || failing.length > 0 ? palette.red : palette.green;
+    lines.length > 0 ? [palette.bold(title), ...lines] : [];
+  // Without a login, a list of items that were not tested says less than the verdict does.
+  const checklist = checklistOf(report).filter(({ result }) => result === 'failed' || !missingLogin(report));
+  const { text, colour } = verdict(report, failOn);
 
   const blocks = [
-    [
-      `${palette.bold('TokenTrail')} ${printable(report.url)} ${palette.dim(`(${plural(report.tokens.length, 'token')} followed)`)}`,
-      ...report.errors.map((error) => palette.red(`Error: ${printable(error)}`)),
-    ],
-    ...groupByFix(failing).map((group) => toFix(group, report, palette, width)),
+    headLines(report, style),
+    ...fixBlocks(fixesOf(report), report, failOn, style),
+    ...(findings ? findingBlocks(report, style) : []),
+    section('Why these count as tokens', tokenLines(report, style)),
+    section('Checklist', checkLines(checklist, style, false)),
+    section('Active checks', activeLines(report, style)),
     section(
-      `Below ${failOn}`,
-      lesser.map(
-        (finding) =>
-          `${severityLabel(finding, palette)} ${printable(finding.title)}: ${placeOf(finding, report)} ${palette.dim(`[${finding.rule}]`)}`,
-      ),
-    ),
-    // With no token seen, nine lines of "not exercised" say less than the verdict does.
-    section('Checklist', report.tokens.length > 0 ? checklistLines(report, palette) : []),
-    section('Active checks', activeLines(report, palette)),
-    section(
-      'Coverage gaps',
-      coverageGaps(report).map((gap) => palette.yellow(printable(gap))),
+      'Where a leak could have been missed',
+      coverageGaps(report).map((gap) => INDENT + palette.yellow(printable(gap))),
     ),
     section(
       'Baseline entries that no longer match',
-      report.staleBaseline.map(({ id, rule, location }) => printable(`- ${rule} ${location} (${id})`)),
+      report.staleBaseline.map(
+        ({ id, rule, location }) => INDENT + printable(`- ${rule} ${location} (${id})`),
+      ),
     ),
-    [palette.bold(verdictColour(verdictOf(report, failOn)))],
+    [palette.bold(palette[colour](text))],
   ];
   return `${blocks.flatMap((lines) => (lines.length > 0 ? lines.join('\n') : [])).join('\n\n')}\n`;
 }

@@ -1,6 +1,8 @@
 import type { RuleMetadata } from '../rules/metadata.js';
-import type { ChecklistItem, Finding, Report, StackFrame } from '../schema/report.js';
-import { SEVERITIES } from '../schema/terms.js';
+import { setterOf } from '../fixes/cookies.js';
+import type { Cookie, Finding, SavedReport, StackFrame } from '../schema/report.js';
+import { SURFACE_TABLE } from '../schema/surfaces.js';
+import { KIND_NOUNS, SEVERITIES } from '../schema/terms.js';
 
 /** Control characters, line and direction overrides, lone surrogates, and what XML 1.0 forbids. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}\uFFFE\uFFFF]/gu;
@@ -35,12 +37,18 @@ export function describeFrame(frame: StackFrame): string {
   return frame.function ? `${frame.function} (${position})` : position;
 }
 
+/** Such as "localStorage auth". */
+export function describePlace({ surface, location }: Finding): string {
+  const { name } = SURFACE_TABLE[surface];
+  return name === location ? name : `${name} ${location}`;
+}
+
 /** Such as "refresh token, confirmed, seen 2 times, still there". */
 export function describeEvidence(finding: Finding): string {
-  const { tokenKinds, confidence, count, present } = finding;
+  const { tokenKinds, confidence, verified, count, present } = finding;
   return [
-    tokenKinds.length > 0 && `${tokenKinds.join(' and ')} ${tokenKinds.length > 1 ? 'tokens' : 'token'}`,
-    confidence,
+    tokenKinds.length > 0 && tokenKinds.map((kind) => KIND_NOUNS[kind]).join(' and '),
+    verified ? 'verified' : confidence,
     count > 1 && `seen ${count} times`,
     present !== null && (present ? 'still there' : 'since removed'),
   ]
@@ -49,31 +57,27 @@ export function describeEvidence(finding: Finding): string {
 }
 
 /** The surfaces that were not fully watched, one sentence for each cause. */
-export function coverageGaps(report: Report): string[] {
+export function coverageGaps(report: SavedReport): string[] {
   const surfacesByCause = new Map<string, string[]>();
   for (const { surface, status, reason } of report.coverage) {
     if (status === 'watched') continue;
     const cause = `${status === 'partial' ? 'partly watched' : 'not watched'}${reason ? `: ${reason}` : ''}`;
-    surfacesByCause.set(cause, [...(surfacesByCause.get(cause) ?? []), surface]);
+    surfacesByCause.set(cause, [...(surfacesByCause.get(cause) ?? []), SURFACE_TABLE[surface].name]);
   }
   return [...surfacesByCause].map(([cause, surfaces]) => `${surfaces.join(', ')} ${cause}`);
 }
 
-export const CHECKLIST_STATUS: Record<ChecklistItem['status'], string> = {
-  passed: 'passed',
-  failed: 'failed',
-  'not-exercised': 'not exercised',
-};
-
 /** The facts of a finding as plain lines. */
-export function findingLines(finding: Finding): string[] {
+export function findingLines(finding: Finding, cookies: readonly Cookie[]): string[] {
+  const setter = setterOf(finding, cookies);
   return [
     finding.summary,
-    `Where: ${finding.surface} ${finding.location} on ${finding.origin} (${describeEvidence(finding)})`,
-    ...(finding.frame ? [`Code: ${describeFrame(finding.frame)}`] : []),
-    ...(finding.worker ? [`Worker: ${finding.worker}`] : []),
+    finding.proof && `Proof: ${finding.proof}`,
+    `Where: ${describePlace(finding)} on ${finding.origin} (${describeEvidence(finding)})`,
+    setter ? `Set by: the response of ${setter}` : finding.frame && `Code: ${describeFrame(finding.frame)}`,
+    finding.worker && `Worker: ${finding.worker}`,
     `Fix: ${finding.fix}`,
-  ].map(printable);
+  ].flatMap((line) => (line ? printable(line) : []));
 }
 
 export function describeSeverity({ severity, severityNote }: RuleMetadata): string {

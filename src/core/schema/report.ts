@@ -220,7 +220,25 @@ export const loginSchema = z.object({
   advice: z.string().optional(),
 });
 
-export const reportSchema = z.object({
+/** One change, and the findings that it removes. */
+export const fixSchema = z.object({
+  id: z.string(),
+  /** What to change, as an instruction. This and the other texts are plain text. */
+  title: z.string(),
+  /** That of its most severe finding. */
+  severity: z.enum(SEVERITIES),
+  /** The finding that shows the cause comes first. */
+  findingIds: z.array(z.string()),
+  /** How to make the change, a paragraph each. */
+  advice: z.array(z.string()),
+  /** The change itself, such as a Set-Cookie line or a library's option. */
+  change: z.string().optional(),
+  /** Says which part may be so only on localhost. */
+  localhostNote: z.string().optional(),
+});
+
+/** A report of this release or an earlier one, which wrote neither `login` nor `fixes`. */
+export const savedReportSchema = z.object({
   schemaVersion: z.literal(REPORT_VERSION),
   tool: z.object({ name: z.string(), version: z.string() }),
   /** The first page of the audit, without query or fragment. */
@@ -228,6 +246,8 @@ export const reportSchema = z.object({
   startedAt: time,
   generatedAt: time,
   login: loginSchema.optional(),
+  /** Most urgent first. Each of `findings` is in exactly one. */
+  fixes: z.array(fixSchema).optional(),
   /** Most severe first. */
   findings: z.array(findingSchema),
   /** Findings that an ignore or a baseline entry covers. They never fail a run. */
@@ -254,6 +274,8 @@ export const reportSchema = z.object({
   errors: z.array(z.string()),
 });
 
+export const reportSchema = savedReportSchema;
+
 export type StackFrame = z.infer<typeof stackFrameSchema>;
 export type Source = z.infer<typeof sourceSchema>;
 export type Finding = z.infer<typeof findingSchema>;
@@ -268,5 +290,7 @@ export type PagePolicy = z.infer<typeof pagePolicySchema>;
 export type ActiveCheck = z.infer<typeof activeCheckSchema>;
 export type ActiveRequest = z.infer<typeof activeRequestSchema>;
 export type Login = z.infer<typeof loginSchema>;
+export type Fix = z.infer<typeof fixSchema>;
+export type SavedReport = z.infer<typeof savedReportSchema>;
 export type Report = z.infer<typeof reportSchema>;
 export type AcceptedFinding = Report['accepted'][number];
