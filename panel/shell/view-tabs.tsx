@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { Icon } from '../components/icon.js';
+import { Icon, type IconName } from '../components/icon.js';
 import { moveByKey } from '../controls/keys.js';
 import type { ViewName } from '../state/navigation.js';
 import { usePanel } from '../state/panel.js';
@@ -13,6 +13,13 @@ export const VIEW_TITLES: Record<ViewName, string> = {
   cookies: 'Cookies',
   workers: 'Workers',
   settings: 'Settings',
+};
+
+/** These tabs shrink to an icon in a narrow panel. */
+const TAB_ICONS: Partial<Record<ViewName, IconName>> = {
+  cookies: 'cookie',
+  workers: 'worker',
+  settings: 'settings',
 };
 
 const VIEW_NAMES = Object.keys(VIEW_TITLES) as ViewName[];
@@ -45,12 +52,13 @@ export function ViewTabs(): VNode {
           type="button"
           role="tab"
           id={`tab-${name}`}
+          title={TAB_ICONS[name] && VIEW_TITLES[name]}
           aria-controls="view"
           aria-selected={name === current}
           tabIndex={name === current ? 0 : -1}
           onClick={() => (navigation.view.value = name)}
         >
-          {name === 'settings' && <Icon name="settings" />}
+          {TAB_ICONS[name] && <Icon name={TAB_ICONS[name]} />}
           <span class="tab-title">{VIEW_TITLES[name]}</span>{' '}
           {Boolean(counts[name]) && <span class="count">{counts[name]}</span>}
         </button>

@@ -245,7 +245,9 @@ test('every finding is in exactly one fix, which has its worst severity', () => 
   const property = fc.property(fc.array(anyFinding, { maxLength: 25 }), (drafts) => {
     const findings = drafts.map((fields, index) => finding({ ...fields, id: `f${index}` }));
     const found = fixes(findings, [cookie()]);
-    expect(found.flatMap(({ findingIds }) => findingIds).sort()).toEqual(findings.map(({ id }) => id).sort());
+    const listed = found.flatMap(({ findingIds }) => findingIds);
+    expect(listed).toHaveLength(findings.length);
+    expect(new Set(listed)).toEqual(new Set(findings.map(({ id }) => id)));
     expect(new Set(found.map(({ id }) => id)).size).toBe(found.length);
     for (const fix of found) {
       const own = findings.filter(({ id }) => fix.findingIds.includes(id));
