@@ -34,7 +34,7 @@ jobs:
           TEST_PASSWORD: ${{ secrets.TEST_PASSWORD }}
         run: |
           code=0
-          npx --no tokentrail audit http://localhost:3000 --script login.mjs \
+          npx --no tokentrail audit http://localhost:3000 --script login.mjs --require-login \
             --output reports/audit.sarif --output reports/audit.html --output reports/audit.md \
             --format text || code=$?
           echo "code=$code" >> "$GITHUB_OUTPUT"

@@ -8,7 +8,9 @@ With a display it opens a browser with the DevTools panel. Without one, with
 function urlOf(text) {
   const url = URL.parse(/^[a-z][a-z\d+.-]*:\/\//i.test(text) ? text : `http://${text}`);
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url.href;
-  throw new Error(`"${text}" is not an http or https URL. Try: npm start -- http://localhost:3000`);
+  // The rest may be the secret of a login link.
+  const start = text.replace(/\/\/[^/]*@/, '//').replace(/(?<![:/])[/?#].+|^\/.+/s, '/…');
+  throw new Error(`"${start}" is not an http or https URL. Try: npm start -- http://localhost:3000`);
 }
 
 export function parseStartArguments(args) {

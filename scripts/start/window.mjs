@@ -40,7 +40,12 @@ export async function openWithDevTools(launch, url) {
     await startWatching(await page.openDevTools()).catch(() => {
       if (browser.connected) say('Choose the TokenTrail tab in DevTools (it may be behind »).');
     });
-    await page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 });
+    await page.goto(url, { waitUntil: 'domcontentloaded', timeout: 0 }).catch((error) => {
+      // Puppeteer's message has the whole URL, which may be a secret link.
+      throw new Error(
+        `Cannot open ${new URL(url).origin}: ${/net::\w+/.exec(error.message)?.[0] ?? error.name}.`,
+      );
+    });
     say('Log in, and watch the TokenTrail panel. Close the browser or press Ctrl-C to stop.');
     await disconnected;
   } catch (error) {

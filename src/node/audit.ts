@@ -15,15 +15,16 @@ import {
   type AuditOptions,
   type ResolvedOptions,
 } from './options.js';
+import { missingLogin } from './require-login.js';
 
 /** Each answer to `watch` is a whole report, so a busy page must not set the pace. */
 const WATCH_INTERVAL_MS = 25;
 
 /** A running audit. Iterate it with `for await` to get each finding as it appears, until `stop()`. */
 export interface Audit extends AsyncIterable<Finding> {
-  /** Flushes, sweeps every store and ends the audit. Later calls give the same report. */
+  /** Scans the page's storage one last time, ends the audit and returns the report. Later calls give the same report. */
   stop(): Promise<Report>;
-  /** Flushes and sweeps, and goes on auditing. */
+  /** Scans the page's storage, returns the report so far and goes on auditing. */
   report(): Promise<Report>;
   /** Adds another tab of the same browser. Popups of an audited tab join by themselves. */
   addPage(page: AuditablePage): Promise<void>;
@@ -153,7 +154,8 @@ export class RunningAudit implements Audit {
         );
       }
       this.#stream.end();
-      return report;
+      const missing = this.#options.requireLogin ? missingLogin(report) : undefined;
+      return missing ? this.gathered(missing) : report;
     } catch (failure) {
       this.#stream.end(failure as TokenTrailError);
       throw failure;

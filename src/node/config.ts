@@ -7,6 +7,7 @@ import { settingsSchema } from '../core/schema/settings.js';
 import { SEVERITIES } from '../core/schema/terms.js';
 import { rejectNewerVersion, validate } from '../core/validate.js';
 import { messageOf, TokenTrailError } from './errors.js';
+import { withKeywords } from './keywords.js';
 
 export const CONFIG_VERSION = 1;
 
@@ -15,6 +16,10 @@ export const configSchema = z.strictObject({
   version: z.literal(CONFIG_VERSION).default(CONFIG_VERSION).describe('The version of this file format.'),
   failOn: z.enum(SEVERITIES).optional().describe('The lowest severity that makes the CLI exit 1.'),
   baseline: z.string().min(1).optional().describe('The path of a baseline, from the folder of this file.'),
+  requireLogin: z
+    .boolean()
+    .optional()
+    .describe('Treat a run with no login, or a refused one, as one that cannot be trusted.'),
   ...settingsSchema.shape,
 });
 
@@ -60,7 +65,7 @@ export async function loadFile<Result>(
 
 function parseConfig(value: unknown): Config {
   rejectNewerVersion(value, CONFIG_VERSION);
-  return validate(configSchema, value);
+  return validate(configSchema, withKeywords(configSchema, value));
 }
 
 /** Takes a file's path or its content. The result's `baseline` no longer depends on the file's folder. */

@@ -5,12 +5,15 @@ import { settingsSchema, type Settings, type SettingsInput } from '../core/schem
 import { hintedKind } from '../core/tokens/names.js';
 import { validate } from '../core/validate.js';
 import { loadBaseline, loadConfig, parseInput, type ConfigInput } from './config.js';
+import { withKeywords } from './keywords.js';
 
 export interface AuditOptions extends SettingsInput {
   /** A config file's path, or its content. The other options add to its lists and replace its other values. */
   config?: string | ConfigInput;
   /** A baseline's path, or its content. */
   baseline?: string | Baseline;
+  /** With no login, or a refused one, the report of `stop()` gets an error. */
+  requireLogin?: boolean;
   /** Called once for each finding, when it first appears. */
   onFinding?: (finding: Finding) => unknown;
 }
@@ -25,6 +28,7 @@ export interface ActiveCheckOptions {
 export interface ResolvedOptions {
   settings: Settings;
   baseline: Baseline | undefined;
+  requireLogin: boolean;
   onFinding: AuditOptions['onFinding'];
   /** The browser is closed after `stop()`. Until then the extension keeps the tokens, to redact error messages. */
   endsWithBrowser?: boolean;
@@ -34,6 +38,7 @@ const auditOptionsSchema = z.strictObject({
   ...settingsSchema.shape,
   config: z.unknown().optional(),
   baseline: z.unknown().optional(),
+  requireLogin: z.boolean().optional(),
   onFinding: z.custom((value) => typeof value === 'function', 'expected a function').optional(),
 });
 
@@ -57,7 +62,9 @@ function mergeTokenNames(
 }
 
 export async function resolveOptions(options: AuditOptions): Promise<ResolvedOptions> {
-  const given = parseInput('Bad audit options', () => validate(auditOptionsSchema, options));
+  const given = parseInput('Bad audit options', () =>
+    validate(auditOptionsSchema, withKeywords(auditOptionsSchema, options)),
+  );
   const config = await loadConfig(options.config ?? {});
   const baselineSource = options.baseline ?? config.baseline;
   const baseline = baselineSource === undefined ? undefined : await loadBaseline(baselineSource);
@@ -72,7 +79,8 @@ export async function resolveOptions(options: AuditOptions): Promise<ResolvedOpt
     activeOrigins: [...config.activeOrigins, ...given.activeOrigins],
     replayWaitSeconds: options.replayWaitSeconds ?? config.replayWaitSeconds,
   };
-  return { settings, baseline, onFinding: options.onFinding };
+  const requireLogin = given.requireLogin ?? config.requireLogin ?? false;
+  return { settings, baseline, requireLogin, onFinding: options.onFinding };
 }
 
 export function withActiveOptions(settings: Settings, options: ActiveCheckOptions): Settings {

@@ -89,7 +89,8 @@ test('a baseline passes a new login and fails a new leak', async () => {
 
 test.each([
   ['/drop?code=secret', [], /^tokentrail: Cannot open http:\/\/[\d.:]+\/drop: net::ERR_\w+\.$/],
-  ['/absent', [], /the server answered 404\.$/],
+  ['/reset/k3Jx9QpL0vTz7secretWmB2c', [], /reset\/\[hidden\]: the server answered 404\.$/],
+  ['/', ['--require-login'], /^tokentrail: A login is required\. \w/],
   ['/', ['--wait-for', 'p[['], /"p\[\[" is not a valid selector/],
 ])('%s %j is never a clean run', async (path, args, cause) => {
   const result = await runCli(['audit', app.url + path, '--format', 'json', ...args]);

@@ -6,9 +6,10 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { RULE_IDS } from '../../src/core/schema/terms.ts';
 import { planOutputs } from '../../src/node/cli/outputs.ts';
 import { parseUrl } from '../../src/node/cli/plan.ts';
-import { withoutUrlSecrets } from '../../src/node/cli/terminal.ts';
 import { findBrowser } from '../../src/node/find-browser.ts';
 import { sourceLocator } from '../../src/node/locate-source.ts';
+import { withoutUrlSecrets } from '../../src/node/masking.ts';
+import { parseStartArguments } from '../../scripts/start/arguments.mjs';
 import { finding, report } from '../fixtures/format-report.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
@@ -59,6 +60,30 @@ test('a run that cannot start replaces the report of an earlier one', async () =
   const written = report(JSON.parse(readFileSync(join(cwd, 'audit.json'), 'utf8')));
   expect(written).toMatchObject({ url: `${URL}/`, errors: [expect.stringContaining('No browser')] });
   expect(new Set(written.coverage.map((each) => each.status))).toEqual(new Set(['unwatched']));
+});
+
+describe('the secret of a link is not printed', () => {
+  const secret = 'k3Jx9QpL0vTz7WmB2cYd';
+  test.each([
+    [['audit', `${URL}/reset/${secret}`, '--format', 'json'], `${URL}/reset/[hidden]`],
+    [['audit', `ftp://localhost/reset/${secret}`], 'ftp://localhost/reset/[hidden]'],
+    [['audit', `app/reset/${secret}`], 'app/reset/[hidden]'],
+    [[`app.test/reset/${secret}?code=${secret}`], "unknown command 'app.test/reset/[hidden]'"],
+    [['audit', URL, '--script', `${URL}/${secret}`], `${URL}/[hidden]`],
+  ])('by %j', async (args, shown) => {
+    const { stdout, stderr } = await runCli(args, { env });
+    expect(stdout + stderr).toContain(shown);
+    expect(stdout + stderr).not.toContain(secret);
+  });
+
+  test('by npm start', () => {
+    expect(() => parseStartArguments([`ftp://me:pw@host/reset/${secret}`])).toThrow('"ftp://host/…" is not');
+  });
+});
+
+test('a flag takes a keyword in another letter case, or with spaces around it', async () => {
+  const { stdout } = await runCli(['audit', URL, '--format', ' JSON ', '--fail-on', 'LOW'], { env });
+  expect(JSON.parse(stdout).errors).toEqual([expect.stringContaining('No browser')]);
 });
 
 test('rules lists every rule and explains one', async () => {
@@ -113,6 +138,19 @@ describe('baseline --from', () => {
       lastLine: expect.stringContaining('saw no token'),
     });
     expect(JSON.parse(readFileSync(join(cwd, 'tokentrail.baseline.json'), 'utf8'))).toEqual(known);
+  });
+
+  test.each([
+    ['refused', 2],
+    ['none', 2],
+    ['resumed', 0],
+    ['seen', 0],
+  ])('with --require-login, a login that is %s exits %i', async (status, exitCode) => {
+    const cwd = scratch({ 'report.json': report({ login: { status, summary: 'Seen.', advice: 'Do.' } }) });
+    const { code, stderr } = await runCli(['baseline', '--from', 'report.json', '--require-login'], { cwd });
+    expect(code).toBe(exitCode);
+    expect(stderr.includes('A login is required. Seen. Do.')).toBe(exitCode === 2);
+    expect(existsSync(join(cwd, 'tokentrail.baseline.json'))).toBe(exitCode === 0);
   });
 
   test('writes nothing from a broken run, or over a file that it cannot read', async () => {

@@ -29,6 +29,7 @@ describe('version 1', () => {
       trustedOrigins: ['https://api.example.com', 'https://*.example.net'],
       tokenEndpoints: ['/session/renew'],
       tokenNames: { 'x-ticket': 'access' },
+      notTokens: [],
       ignore: [
         { rule: 'token-in-session-storage', location: 'oidc.user:*', reason: 'Décidé en revue' },
         { id: '0123456789abcdef', reason: 'Moves to a cookie with the new gateway' },
@@ -79,7 +80,7 @@ test.each([
   [{ ignore: [{ reason: 'x' }] }, 'an ignore needs at least one of'],
   [
     { tokenNames: { ticket: 'acess' } },
-    'tokenNames.ticket: "acess" is not a known value (one of access, refresh, id, session). Did you mean "access"?',
+    'tokenNames.ticket: "acess" is not a known value (one of access, refresh, id, session, password, link, csrf). Did you mean "access"?',
   ],
   [{ tokenNames: 'ticket' }, 'tokenNames: expected array or object.'],
   [{ trustedOrigins: ['api.example.com'] }, 'trustedOrigins[0]: expected an origin'],
@@ -97,7 +98,31 @@ test.each([
   expect(error.message).toContain(message);
 });
 
+test('a keyword may have another letter case, and spaces around it', async () => {
+  const written = {
+    rules: { ' Token-In-URL': 'OFF' },
+    tokenNames: { Ticket: ' Access ' },
+    ignore: [{ rule: 'TOKEN-BROADCAST', location: 'LOW', reason: 'High' }],
+  };
+  const meant = {
+    rules: { 'token-in-url': 'off' },
+    tokenNames: { Ticket: 'access' },
+    ignore: [{ rule: 'token-broadcast', location: 'LOW', reason: 'High' }],
+  };
+  expect(await loadConfig({ ...written, failOn: ' low ' })).toMatchObject({ ...meant, failOn: 'low' });
+  expect((await resolveOptions(written)).settings).toMatchObject(meant);
+  await expect(loadConfig({ rules: { 'TOKEN-IN-URL': 'off', 'token-in-url': 'low' } })).rejects.toThrow(
+    'unknown rule "TOKEN-IN-URL"',
+  );
+});
+
 describe('options', () => {
+  test('require a login if the config does, unless they say otherwise', async () => {
+    const config = { requireLogin: true };
+    const resolved = await Promise.all([{}, { config }, { config, requireLogin: false }].map(resolveOptions));
+    expect(resolved.map(({ requireLogin }) => requireLogin)).toEqual([false, true, false]);
+  });
+
   test('add to the lists of the config and replace its other values', async () => {
     const config = {
       trustedOrigins: ['https://a.example'],

@@ -8,10 +8,11 @@ import {
 } from '../../core/baseline.js';
 import { plural } from '../../core/formats/wording.js';
 import { InputError } from '../../core/read-text.js';
-import { REPORT_VERSION } from '../../core/schema/report.js';
+import { loginSchema, REPORT_VERSION, type Login } from '../../core/schema/report.js';
 import { validate } from '../../core/validate.js';
 import { loadBaseline, loadFile, type Config } from '../config.js';
 import { TokenTrailError } from '../errors.js';
+import { missingLogin } from '../require-login.js';
 import { EXIT_CODE } from './exit-code.js';
 import { checkWritable, writeOutput } from './outputs.js';
 import { findConfig, planRun } from './plan.js';
@@ -29,6 +30,7 @@ const candidate = z.object({
 
 const savedReportSchema = z.object({
   schemaVersion: z.literal(REPORT_VERSION),
+  login: loginSchema.optional(),
   findings: z.array(candidate),
   accepted: z.array(candidate),
   tokens: z.array(z.unknown()),
@@ -36,6 +38,7 @@ const savedReportSchema = z.object({
 });
 
 interface Gathered {
+  login?: Login;
   findings: BaselineCandidate[];
   tokens: unknown[];
   errors: string[];
@@ -45,12 +48,16 @@ function parseSavedReport(value: unknown): Gathered {
   if (typeof value !== 'object' || value === null || !('schemaVersion' in value)) {
     throw new InputError('it is not a JSON report of TokenTrail');
   }
-  const { findings, accepted, tokens, errors } = validate(savedReportSchema, value);
-  return { findings: [...findings, ...accepted], tokens, errors };
+  const { findings, accepted, ...rest } = validate(savedReportSchema, value);
+  return { ...rest, findings: [...findings, ...accepted] };
 }
 
 async function gather(url: string | undefined, flags: BaselineFlags, config: Config): Promise<Gathered> {
-  if (flags.from && url === undefined) return loadFile('report', flags.from, parseSavedReport);
+  if (flags.from && url === undefined) {
+    const saved = await loadFile('report', flags.from, parseSavedReport);
+    const missing = (flags.requireLogin ?? config.requireLogin) ? missingLogin(saved) : undefined;
+    return missing && saved.errors.length === 0 ? { ...saved, errors: [missing] } : saved;
+  }
   if (flags.from || url === undefined)
     throw new TokenTrailError('bad-input', 'Give either a URL or --from <report.json>.');
   // With an empty baseline, `findings` holds all that the config does not ignore.

@@ -3,7 +3,7 @@ import { CommanderError } from 'commander';
 import { messageOf } from '../errors.js';
 import { EXIT_CODE } from './exit-code.js';
 import { createProgram } from './program.js';
-import { flushOutput, printError, withoutUrlSecrets } from './terminal.js';
+import { flushOutput, printError } from './terminal.js';
 
 /** A journey that calls process.exit(0) must not pass for a clean audit. */
 function onEarlyExit(): void {
@@ -17,7 +17,7 @@ async function run(): Promise<number> {
     await createProgram((result) => (code = result)).parseAsync();
     return code;
   } catch (error) {
-    if (!(error instanceof CommanderError)) printError(withoutUrlSecrets(messageOf(error)));
+    if (!(error instanceof CommanderError)) printError(messageOf(error));
     return error instanceof CommanderError && error.exitCode === 0 ? EXIT_CODE.clean : EXIT_CODE.untrusted;
   }
 }

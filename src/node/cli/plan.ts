@@ -3,6 +3,7 @@ import type { Baseline } from '../../core/baseline.js';
 import { settingsSchema } from '../../core/schema/settings.js';
 import { loadConfig, type Config } from '../config.js';
 import { TokenTrailError } from '../errors.js';
+import { maskArgument } from '../masking.js';
 import { resolveOptions, type ResolvedOptions } from '../options.js';
 import { CONFIG_FILE_NAME } from '../terms.js';
 import { loadJourney, type LoadedJourney } from './journey.js';
@@ -26,7 +27,7 @@ export function parseUrl(input: string): URL {
   const scheme = LOOPBACK_HOST.test(text) ? 'http://' : BARE_HOST.test(text) ? 'https://' : '';
   const url = URL.canParse(scheme + text) ? new URL(scheme + text) : undefined;
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  const shown = text.replace(/[?#].*/s, '');
+  const shown = maskArgument(text.replace(/[?#].*/s, ''));
   throw new TokenTrailError(
     'bad-input',
     `"${shown}" is not an http or https URL, such as http://localhost:3000.`,
@@ -65,6 +66,7 @@ export async function planRun(
   const options = await resolveOptions({
     config,
     baseline,
+    requireLogin: flags.requireLogin,
     activeOrigins: flags.activeOrigin,
     replayWaitSeconds: flags.replayWait,
   });

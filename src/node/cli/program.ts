@@ -2,8 +2,10 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../../package.json' with { type: 'json' };
 import { SEVERITIES, type Severity } from '../../core/schema/terms.js';
 import { extensionPath } from '../extension-path.js';
+import { asKeyword } from '../keywords.js';
+import { maskArgument } from '../masking.js';
 import { CONFIG_FILE_NAME, DEFAULT_FAIL_ON, FORMATS, type Format } from '../terms.js';
-import { printError, printResult, withoutUrlSecrets } from './terminal.js';
+import { printError, printResult } from './terminal.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
 /** A longer timer would fire at once. */
@@ -11,6 +13,7 @@ const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 const MAX_REPLAY_WAIT_SECONDS = 240;
 
 export interface RunFlags {
+  requireLogin?: boolean;
   waitFor?: string;
   script?: string;
   timeout: number;
@@ -55,8 +58,16 @@ function numberUpTo(max: number, unit: string): (value: string) => number {
   };
 }
 
+/** Like commander's `choices`, but in any letter case and with spaces around. */
+function keywordOption(flags: string, description: string, keywords: readonly string[]): Option {
+  const option = new Option(flags, description).choices(keywords);
+  const checkChoice = option.parseArg;
+  return option.argParser((value, earlier) => checkChoice?.(asKeyword(value, keywords), earlier));
+}
+
 function addRunOptions(command: Command): Command {
   return command
+    .option('--require-login', 'exit 2 if no login was seen, or it was refused')
     .option(
       '--wait-for <selector>',
       'after loading, wait across redirects until this element exists',
@@ -112,23 +123,24 @@ export function createProgram(finish: (exitCode: number) => void): Command {
     .description('Finds session tokens that your web app leaks.')
     .version(version)
     .exitOverride()
-    .configureOutput({ outputError: (text) => printError(withoutUrlSecrets(text.replace(/^error: /, ''))) });
+    .configureOutput({ outputError: (text) => printError(maskArgument(text.replace(/^error: /, ''))) });
 
   const outputs: OutputFlag[] = [];
   addRunOptions(program.command('audit').argument('<url>', 'the page to open'))
     .description('open a page in a browser and report the tokens that it leaks')
     .addOption(
-      new Option('--format <format>', 'the format of a report (default: text); repeatable').choices(FORMATS),
+      keywordOption('--format <format>', 'the format of a report (default: text); repeatable', FORMATS),
     )
     .option('--output <file>', 'write the report of the --format before it here; repeatable', nonEmpty)
     .addOption(
-      new Option(
+      keywordOption(
         '--fail-on <severity>',
         `the lowest severity that exits 1 (default: ${DEFAULT_FAIL_ON})`,
-      ).choices(SEVERITIES),
+        SEVERITIES,
+      ),
     )
     .option('--baseline <file>', 'accept the findings in this baseline', nonEmpty)
-    .on('option:format', (format: Format) => outputs.push({ format }))
+    .on('option:format', (format: string) => outputs.push({ format: asKeyword(format, FORMATS) as Format }))
     .on('option:output', (file: string) => outputs.push({ file }))
     .addHelpText('after', AUDIT_HELP)
     .action(async (url: string, flags: AuditFlags) => {

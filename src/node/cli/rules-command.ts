@@ -7,6 +7,7 @@ import type { RuleMetadata } from '../../core/rules/metadata.js';
 import { RULE_IDS } from '../../core/schema/terms.js';
 import { suggest } from '../../core/validate.js';
 import { TokenTrailError } from '../errors.js';
+import { asKeyword } from '../keywords.js';
 import { printResult, styleFor } from './terminal.js';
 
 function list(): string[] {
@@ -39,7 +40,7 @@ function explain(rule: RuleMetadata): string[] {
 }
 
 export async function rulesCommand(id: string | undefined, { json }: { json?: boolean }): Promise<void> {
-  const rule = RULES.find((each) => each.id === id);
+  const rule = RULES.find((each) => each.id === asKeyword(id ?? '', RULE_IDS));
   if (id !== undefined && !rule) {
     throw new TokenTrailError('bad-input', `Unknown rule "${id}". ${suggest(id, RULE_IDS)}`);
   }

@@ -3,13 +3,14 @@ import { REPORT_VERSION, type Report } from '../../core/schema/report.js';
 import { SURFACES } from '../../core/schema/terms.js';
 import { RunningAudit } from '../audit.js';
 import { messageOf, TokenTrailError } from '../errors.js';
+import { addressOf, maskPaths } from '../masking.js';
 import { unlessAborted, within } from '../waiting.js';
 import { startBrowser } from './browser.js';
 import { EXIT_CODE } from './exit-code.js';
 import type { Plan } from './plan.js';
 import { Progress } from './progress.js';
-import { oneLine, withoutUrlSecrets } from './terminal.js';
-import { addressOf, StepFailure, visit } from './visit.js';
+import { oneLine } from './terminal.js';
+import { StepFailure, visit } from './visit.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** npm passes a terminal's Ctrl-C on to its child, which so gets it twice. */
@@ -68,7 +69,7 @@ function abortOnFaults(run: AbortController): void {
 }
 
 function shorten(text: string): string {
-  const line = oneLine(withoutUrlSecrets(text));
+  const line = oneLine(text);
   return line.length > MAX_DETAIL_LENGTH ? `${line.slice(0, MAX_DETAIL_LENGTH)}…` : line;
 }
 
@@ -79,7 +80,7 @@ async function describeFailure(failure: unknown, audit: RunningAudit): Promise<s
     failure instanceof StepFailure ? failure : new StepFailure('The audit failed', messageOf(failure));
   if (detail === undefined) return message;
   return audit.redact(detail, REDACT_MS).then(
-    (text) => `${message}: ${shorten(text)}`,
+    (text) => `${message}: ${shorten(maskPaths(text))}`,
     () => `${message}. Its message is withheld, as it could not be checked for tokens.`,
   );
 }
@@ -90,8 +91,8 @@ async function conclude(audit: RunningAudit, failures: unknown[], signal: AbortS
     failures.length > 0
       ? within(WIND_DOWN_MS, audit.stop(), () => tooSlow)
       : unlessAborted(audit.stop(), signal);
-  await stopping.catch((error: unknown) => failures.push(error));
-  if (failures.length === 0) return audit.gathered();
+  const report = await stopping.catch((error: unknown) => void failures.push(error));
+  if (report && failures.length === 0) return report;
   // Later failures are echoes of the first, and a browser that is gone explains them all.
   const cause =
     failures.find((each) => each instanceof TokenTrailError && each.code === 'browser-closed') ?? failures[0];

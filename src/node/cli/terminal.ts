@@ -1,6 +1,7 @@
 import picocolors from 'picocolors';
 import type { Palette } from '../../core/formats/text.js';
 import { printable } from '../../core/formats/wording.js';
+import { withoutUrlSecrets } from '../masking.js';
 
 const MAX_WIDTH = 100;
 const writeStdout = process.stdout.write.bind(process.stdout);
@@ -38,13 +39,9 @@ export function styleFor(stream: NodeJS.WriteStream): { palette: Palette; width:
   };
 }
 
+/** Text as it may be printed: on one line, with no control character and no secret of a URL. */
 export function oneLine(text: string): string {
-  return printable(text.trim().replace(/\s+/g, ' '));
-}
-
-/** Drops the credentials, query and fragment of every URL in the text. */
-export function withoutUrlSecrets(text: string): string {
-  return text.replace(/:\/\/\S+/g, (rest) => rest.replace(/^:\/\/[^/?#]*@/, '://').replace(/[?#].*/, ''));
+  return printable(withoutUrlSecrets(text).trim().replace(/\s+/g, ' '));
 }
 
 export function printNote(text: string): void {

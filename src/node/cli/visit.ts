@@ -1,6 +1,7 @@
 import type { Dialog, Page } from 'puppeteer-core';
 import type { RunningAudit } from '../audit.js';
 import { messageOf } from '../errors.js';
+import { addressOf, maskPaths } from '../masking.js';
 import { unlessAborted, within } from '../waiting.js';
 import { placeInJourney } from './journey.js';
 import type { Plan } from './plan.js';
@@ -20,10 +21,6 @@ export class StepFailure extends Error {
     super(summary);
     this.detail = detail;
   }
-}
-
-export function addressOf(url: URL): string {
-  return url.origin + url.pathname;
 }
 
 function isTimeout(error: unknown): boolean {
@@ -61,15 +58,18 @@ async function load(page: Page, { url, flags, journey }: Plan, progress: Progres
 /** Puppeteer would wait out the whole timeout for a selector that cannot match. */
 async function checkSelector(page: Page, selector: string): Promise<void> {
   await page.$(selector).catch(() => {
-    throw new StepFailure(`"${selector}" is not a valid selector (--wait-for).`);
+    throw new StepFailure(`"${maskPaths(selector)}" is not a valid selector (--wait-for).`);
   });
 }
 
 async function waitForElement(page: Page, selector: string, { flags, journey }: Plan): Promise<void> {
   await page.waitForSelector(selector, { timeout: flags.timeout }).catch((error: unknown) => {
-    if (!isTimeout(error)) throw new StepFailure(`Cannot wait for "${selector}"`, messageOf(error));
+    if (!isTimeout(error))
+      throw new StepFailure(`Cannot wait for "${maskPaths(selector)}"`, messageOf(error));
     const hint = journey ? ', which runs before the journey' : '';
-    throw new StepFailure(`No element matched "${selector}" within ${flags.timeout} ms (--wait-for${hint}).`);
+    throw new StepFailure(
+      `No element matched "${maskPaths(selector)}" within ${flags.timeout} ms (--wait-for${hint}).`,
+    );
   });
 }
 
@@ -129,7 +129,7 @@ export async function visit(
   if (!flags.headed) answerDialogs(page);
   if (waitFor) await unlessAborted(checkSelector(page, waitFor), signal);
   await step(`Opening ${addressOf(url)}`, () => load(page, plan, progress));
-  if (waitFor) await step(`Waiting for ${waitFor}`, () => waitForElement(page, waitFor, plan));
+  if (waitFor) await step(`Waiting for ${maskPaths(waitFor)}`, () => waitForElement(page, waitFor, plan));
   if (journey) await step(`Running ${journey.file}`, () => runJourney(page, audit, plan));
   await unlessAborted(settle(page), signal);
   if (flags.active) await step('Running the active checks', () => checkActively(audit, progress));
