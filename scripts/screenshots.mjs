@@ -19,7 +19,7 @@ async function show(panel, view, words) {
 }
 
 async function saveEveryView({ panel, resize, setTheme, screenshot }) {
-  const picks = { findings: 'localStorage', trail: 'Stored in', tokens: 'token' };
+  const picks = { fixes: 'on the cookie', findings: 'localStorage', trail: 'Stored in', tokens: 'token' };
   await mkdir(folder, { recursive: true });
   for (const theme of ['light', 'dark']) {
     await setTheme(theme);
@@ -35,11 +35,7 @@ async function saveEveryView({ panel, resize, setTheme, screenshot }) {
 
 async function saveReadmeImage({ panel, resize, screenshot }) {
   await resize(1280);
-  await show(panel, 'trail', 'Read from');
-  // Gives the trail room for level headings.
-  const divider = await panel.$('.divider');
-  for (let presses = 0; presses < 3; presses++) await divider.press('ArrowRight');
-  await divider.evaluate((element) => element.blur());
+  await show(panel, 'fixes', 'on the cookie');
   await screenshot(join(root, 'docs/images/panel.png'));
 }
 
@@ -55,6 +51,7 @@ try {
   await page.reload();
   await logIn(page);
   await refresh(page);
+  await opened.panel.click('#tab-findings');
   await opened.panel.waitForSelector('.row ::-p-text(reads)');
   await (folder ? saveEveryView(opened) : saveReadmeImage(opened));
 } finally {

@@ -18,8 +18,8 @@ export function gapsIn(coverage: Coverage[]): Coverage[] {
 export function coverageSummary(coverage: Coverage[]): string {
   const gaps = gapsIn(coverage).length;
   return gaps === 0
-    ? `Looked in all ${coverage.length} kinds of place`
-    : `Could miss a leak in ${gaps} of ${coverage.length} kinds of place`;
+    ? `Looked for leaks in ${coverage.length} places`
+    : `Could miss a leak in ${gaps} of ${coverage.length} places`;
 }
 
 /** One row for each cause, as one cause often affects many surfaces. */

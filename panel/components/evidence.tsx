@@ -20,15 +20,18 @@ export function Place({ finding }: { finding: Finding }): VNode {
   );
 }
 
+/** Red for a leak. That a token opens the account is no fault in itself. */
+type Alarm = { tone?: 'high' | 'info' };
+
 /** Marks a row whose value opened the account in an active check. */
-export function Verified({ when }: { when: boolean | undefined }): VNode | null {
-  return when ? <span class="verified tone-high">Verified</span> : null;
+export function Verified({ when, tone = 'high' }: Alarm & { when: boolean | undefined }): VNode | null {
+  return when ? <span class={`verified tone-${tone}`}>Verified</span> : null;
 }
 
-export function Proof({ proof }: { proof: string | undefined }): VNode | null {
+export function Proof({ proof, tone = 'high' }: Alarm & { proof: string | undefined }): VNode | null {
   if (!proof) return null;
   return (
-    <Part title="Proof" kind="callout tone-high">
+    <Part title="Proof" kind={`callout tone-${tone}`}>
       <p>{printable(proof)}</p>
     </Part>
   );

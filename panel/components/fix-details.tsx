@@ -13,9 +13,7 @@ export function FixDetails({ fix }: { fix: ShownFix }): VNode {
   const places = distinctPlaces(findings);
   return (
     <div class="details">
-      <p class="lede">
-        {printable(lead.summary)} <span class="muted">{printable(lead.why)}</span>
-      </p>
+      <p class="lede">{printable(lead.summary)}</p>
       <Proof proof={proof} />
       <Part title="What to change" kind="callout advice">
         {advice.map((text) => (
@@ -38,6 +36,9 @@ export function FixDetails({ fix }: { fix: ShownFix }): VNode {
             <p class="muted">And {plural(places.length - MOST_PLACES, 'more place')}.</p>
           )}
         </div>
+      </Part>
+      <Part title="Why it matters">
+        <p>{printable(lead.why)}</p>
       </Part>
       <Part title={`This removes ${plural(findings.length, 'finding')}`}>
         <FindingLinks findings={findings.slice(0, MOST_FINDINGS)} />

@@ -12,9 +12,10 @@ import { useReport } from './report-context.js';
 
 const TIME_CLAIMS = new Set(['exp', 'iat', 'nbf', 'auth_time']);
 
+/** A password's length is a secret too. */
 export function formatOf(token: Token): string {
   if (token.kind === 'password') return 'Typed by the user';
-  return token.format === 'opaque' ? 'Plain value' : token.format.toUpperCase();
+  return token.format === 'opaque' ? plural(token.length, 'character') : token.format.toUpperCase();
 }
 
 /** A component of its own, so that a tick of the clock redraws only this text. */
@@ -63,7 +64,8 @@ function IssueFacts({ token }: { token: Token }): VNode {
   return (
     <>
       <Fact name="Format">
-        {formatOf(token)}, {plural(token.length, 'character')}
+        {formatOf(token)}
+        {token.format !== 'opaque' && `, ${plural(token.length, 'character')}`}
       </Fact>
       <Fact name="Issuer">{token.issuer === null ? 'Not seen being issued' : printable(token.issuer)}</Fact>
       <Fact name="Expiry">
@@ -94,7 +96,7 @@ export function TokenDetails({ token }: { token: Token }): VNode {
   return (
     <div class="details">
       <Reasons token={token} />
-      <Proof proof={token.proof} />
+      <Proof proof={token.proof} tone="info" />
       <Facts>
         <Fact name="Kind">
           {KIND_NAMES[token.kind]}

@@ -140,19 +140,15 @@ export class Panel {
     );
   }
 
-  async markNotTokens(names: string[]): Promise<boolean> {
-    const saved = await this.changeSettings((old) => withNotTokens(old, names));
-    if (saved) this.say('No longer followed. Export the config to do the same in CI.');
-    return saved;
+  markNotTokens(names: string[]): Promise<boolean> {
+    return this.correct((old) => withNotTokens(old, names), 'No longer followed.');
   }
 
-  async nameToken(name: string, kind?: TokenKind): Promise<boolean> {
-    const saved = await this.changeSettings((old) => withTokenName(old, name, kind));
-    if (saved)
-      this.say(
-        `Following ${name}. If it does not appear, log in again. Export the config to do the same in CI.`,
-      );
-    return saved;
+  nameToken(name: string, kind?: TokenKind): Promise<boolean> {
+    return this.correct(
+      (old) => withTokenName(old, name, kind),
+      `Following ${name}. If it does not appear, log in again.`,
+    );
   }
 
   accept({ id, rule, origin, location }: Finding, reason: string): Promise<boolean> {
@@ -189,6 +185,20 @@ export class Panel {
       this.notice.value = null;
       this.navigation.reset();
     });
+  }
+
+  /** The settings reach only the panel's own audit, so `outcome` is not true of any other report on show. */
+  private async correct(
+    change: (old: PanelSettings) => Partial<PanelSettings>,
+    outcome: string,
+  ): Promise<boolean> {
+    if (!(await this.changeSettings(change))) return false;
+    const news =
+      this.live.value?.client === 'panel'
+        ? outcome
+        : 'Saved for your next audit; this report stays as it is.';
+    this.say(`${news} Export the config to do the same in CI.`);
+    return true;
   }
 
   private show(subject: Subject, id: string): void {

@@ -15,7 +15,7 @@ import { copy } from '../controls/transfer.js';
 import type { ListedFinding } from '../model/report-index.js';
 import { trailsOf } from '../model/trail-rows.js';
 import { capitalised } from '../model/wording.js';
-import { usePanel, type Panel } from '../state/panel.js';
+import { usePanel } from '../state/panel.js';
 
 interface PaneOptions {
   close: () => void;
@@ -112,18 +112,9 @@ export function FindingPane({ finding, ...pane }: PaneOptions & { finding: Liste
   );
 }
 
-/** Why the panel's settings would not change the tokens on show, or false. */
-function correctionObstacle({ saved, live }: Panel, { names = [] }: Token): string | false {
-  if (saved.value) return 'a saved report is open';
-  if (live.value?.client === 'node')
-    return 'a script controls this audit, so list the name under notTokens in its config';
-  return names.length === 0 && 'it was recognised by its shape, under no name';
-}
-
 export function TokenPane({ token, ...pane }: PaneOptions & { token: Token }): VNode {
-  const panel = usePanel();
   const scope = useReport();
-  const { navigation } = panel;
+  const { navigation } = usePanel();
   const showTrail = (): void => {
     const trail = trailsOf(scope).find(({ head }) => head.chain.includes(token));
     const ownStep = trail?.head.token !== token && trail?.steps.find((row) => row.token === token);
@@ -136,7 +127,7 @@ export function TokenPane({ token, ...pane }: PaneOptions & { token: Token }): V
         <Button
           icon="clear"
           label="This is not a token…"
-          unavailable={correctionObstacle(panel, token)}
+          unavailable={!token.names?.length && 'the report gives no name for it'}
           onClick={() => (navigation.dialog.value = { kind: 'not-a-token', token })}
         />
       </div>

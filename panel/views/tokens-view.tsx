@@ -29,7 +29,7 @@ function TokenRow({ token }: { token: Token }): VNode {
       <b>{printable(capitalised(token.label))}</b>
       <span class="row-note">{worst && <FindingBadge finding={worst} />}</span>
       <span class="row-place muted">
-        <Verified when={token.verified} />
+        <Verified when={token.verified} tone="info" />
         {formatOf(token)} · {surfaces.size > 0 ? [...surfaces].join(', ') : 'not stored'}
       </span>
       <span class="row-note">{token.successor === undefined ? <TimeLeft token={token} /> : 'Replaced'}</span>

@@ -289,7 +289,7 @@ describe('the controls of an audit', () => {
     await logIn(page);
     await user.show('findings');
     await user.sees('.list', 'sessionStorage ·');
-    await user.sees('.coverage summary', /^Looked in all/);
+    await user.sees('.coverage summary', /^Looked for leaks in/);
 
     await user.show('settings');
     await user.panel.select('[aria-label="Severity of token-in-session-storage"]', 'off');

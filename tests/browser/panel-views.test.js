@@ -143,6 +143,27 @@ describe('the panel', () => {
     }
   });
 
+  it('lets the user say that a value is not a token, and undo it', async () => {
+    await open(sampleReport());
+    await user.show('tokens');
+    await user.pick('Refresh token 2');
+    await user.press('This is not a token…');
+    await user.sees('dialog', /refresh_token rt.*also stop following refresh token 1/);
+    expect(await violations(user.panel)).toEqual([]);
+    await user.click('dialog [type=submit]');
+    await user.sees('.notice', 'this report stays as it is');
+    await user.press('Dismiss');
+    expect(JSON.parse(readFileSync(await user.exportTo(folder.path, 'Config'))).notTokens).toEqual([
+      'refresh_token',
+      'rt',
+    ]);
+    await user.press('Dismiss');
+    for (const left of [['rt is not a token Undo'], []]) {
+      await user.press('Undo');
+      await expect.poll(() => user.texts('.corrections li')).toEqual(left);
+    }
+  });
+
   it('is driven by the keyboard alone', async () => {
     await open(sampleReport());
     await user.keys('ArrowLeft', 'ArrowLeft');

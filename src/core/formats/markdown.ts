@@ -222,7 +222,8 @@ export function renderMarkdown(report: SavedReport, unfolded = false): string {
     ...section(
       'Coverage',
       report.coverage.length,
-      bullets(gaps.map(markdownText)) || 'TokenTrail could see every kind of place that it checks.',
+      bullets(gaps.map(markdownText)) ||
+        `TokenTrail looked for leaks in ${plural(report.coverage.length, 'place')}, and could see all of each.`,
     ),
   ];
   return `${blocks.join('\n\n')}\n`;
