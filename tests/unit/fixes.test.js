@@ -88,6 +88,25 @@ describe('one fix', () => {
     ]);
   });
 
+  test('is the session callback of Auth.js, wherever its tokens turn up', () => {
+    const endpoint = `${SITE}/api/auth/session`;
+    const tokenIds = ['t1'];
+    const handed = at('a', 'refresh-token-in-response', 'response', endpoint, { tokenIds });
+    const findings = [
+      handed,
+      at('b', 'token-in-dom', 'dom', 'script', { tokenIds, sdk: handed.sdk, fix: handed.fix }),
+      at('c', 'token-in-globals', 'globals', '__NEXT_DATA__', { tokenIds }),
+      at('d', 'token-survives-logout', 'globals', '__NEXT_DATA__', { tokenIds }),
+      at('e', 'token-response-cacheable', 'response', endpoint),
+      at('f', 'token-in-globals', 'globals', 'other', { tokenIds: ['t2'] }),
+    ];
+    expect(groups(findings)).toEqual(['a b c d e', 'f']);
+    expect(fixes(findings)[0]).toMatchObject({
+      advice: [handed.fix],
+      change: expect.stringContaining('session: ('),
+    });
+  });
+
   test('is one URL over http and ws', () => {
     const inUrl = (id, url) => at(id, 'token-in-url', 'url', url);
     const findings = [
@@ -240,6 +259,7 @@ test('every finding is in exactly one fix, which has its worst severity', () => 
     location: pick('sid', 'persist:root', `${SITE}/a`, 'wss://app.example/a', ''),
     frame: pick(undefined, line(1), line(2)),
     sdk: pick(undefined, undefined, 'redux-persist'),
+    tokenIds: fc.subarray(['t1', 't2']),
     tokenKinds: fc.subarray(['refresh', 'password', 'csrf']),
   });
   const property = fc.property(fc.array(anyFinding, { maxLength: 25 }), (drafts) => {

@@ -84,7 +84,7 @@ function changeKeys(finding: Finding, cookies: readonly Cookie[]): string[] {
 }
 
 /** Joins the findings that share a key, also by way of others, and keeps their order. */
-function joinByKeys(findings: Finding[], keysOf: (finding: Finding) => string[]): Finding[][] {
+function joinByKeys(findings: readonly Finding[], keysOf: (finding: Finding) => string[]): Finding[][] {
   const holders = new Map<string, Finding[]>();
   const keys = new Map(findings.map((finding) => [finding, keysOf(finding)]));
   for (const [finding, own] of keys) {
@@ -108,26 +108,56 @@ function joinByKeys(findings: Finding[], keysOf: (finding: Finding) => string[])
   return [...new Set(groupOf.values())];
 }
 
-/** Puts every finding in exactly one group. */
-export function groupFindings(findings: readonly Finding[], cookies: readonly Cookie[]): Group[] {
+/** Gives the finding whose fix also removes another one, if there is such a finding. */
+function causeFinder(
+  findings: readonly Finding[],
+  cookies: readonly Cookie[],
+): (effect: Finding) => Finding | undefined {
   const stored = new Map(
     findings.filter((each) => isStored(each, cookies)).map((each) => [placeKey(each), each]),
   );
-  const effectKeys = (finding: Finding): string[] =>
-    AFTER_STORING.has(finding.rule) && stored.has(placeKey(finding)) ? [placeKey(finding)] : [];
-  /** The copy of an HttpOnly cookie's value is also reported as a token in the place that holds it. */
-  const copyKeys = ({ rule, tokenIds, summary }: Finding): string[] => {
-    if (rule !== 'cookie-value-exposed') return [];
-    const holder = findings.find(
-      (other) =>
-        other.rule.startsWith('token-in-') &&
-        other.tokenIds.some((id) => tokenIds.includes(id)) &&
-        (summary.endsWith(`"${other.location}".`) || summary.endsWith(` ${other.location}.`)),
-    );
-    return holder ? changeKeys(holder, cookies) : [];
+  // A server library that stops handing tokens to the page also empties the page's copies of its data.
+  const handouts = findings.filter(
+    ({ sdk, surface }) => sdk !== undefined && ['response', 'dom'].includes(surface),
+  );
+  return (effect) => {
+    const { rule, surface, location, tokenIds } = effect;
+    if (effect.sdk !== undefined) return undefined;
+    if (AFTER_STORING.has(rule)) return stored.get(placeKey(effect));
+    if (rule === 'token-response-cacheable') return handouts.find((each) => each.location === location);
+    if (surface !== 'globals' || tokenIds.length === 0) return undefined;
+    return handouts.find((each) => tokenIds.every((id) => each.tokenIds.includes(id)));
   };
-  const isEffect = (finding: Finding): boolean => effectKeys(finding).length > 0;
-  return joinByKeys([...findings], (finding) =>
-    isEffect(finding) ? effectKeys(finding) : [...changeKeys(finding, cookies), ...copyKeys(finding)],
-  ).map((group) => ({ causes: group.filter((each) => !isEffect(each)), effects: group.filter(isEffect) }));
+}
+
+/** The copy of an HttpOnly cookie's value is also reported as a token in the place that holds it. */
+function holderOfCopy(
+  { rule, tokenIds, summary }: Finding,
+  findings: readonly Finding[],
+): Finding | undefined {
+  if (rule !== 'cookie-value-exposed') return undefined;
+  return findings.find(
+    (other) =>
+      other.rule.startsWith('token-in-') &&
+      other.tokenIds.some((id) => tokenIds.includes(id)) &&
+      (summary.endsWith(`"${other.location}".`) || summary.endsWith(` ${other.location}.`)),
+  );
+}
+
+/** Puts every finding in exactly one group. */
+export function groupFindings(findings: readonly Finding[], cookies: readonly Cookie[]): Group[] {
+  const causeOf = causeFinder(findings, cookies);
+  const rootOf = (finding: Finding): Finding => {
+    const cause = causeOf(finding);
+    // A second step leads from a token that outlives logout in a global to the library that put it there.
+    return cause ? (causeOf(cause) ?? cause) : finding;
+  };
+  const keysOf = (finding: Finding): string[] => {
+    const holder = holderOfCopy(finding, findings);
+    return [finding, ...(holder ? [holder] : [])].flatMap((each) => changeKeys(rootOf(each), cookies));
+  };
+  return joinByKeys(findings, keysOf).map((group) => ({
+    causes: group.filter((each) => !causeOf(each)),
+    effects: group.filter(causeOf),
+  }));
 }

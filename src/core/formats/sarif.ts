@@ -142,7 +142,9 @@ export function renderSarif(report: SavedReport, options: SarifOptions): string 
   const login = loginOf(report);
   const isMissing = missingLogin(report) !== undefined;
   // Whatever an item says, nothing has passed without a login.
-  const checklist = report.checklist.filter(({ status }) => !isMissing || status !== 'passed');
+  const checklist = report.checklist.map((item) =>
+    isMissing && item.status === 'passed' ? { ...item, status: 'not-exercised' } : item,
+  );
   return renderJson({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',
