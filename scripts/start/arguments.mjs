@@ -2,11 +2,15 @@ export const USAGE = `Usage: npm start [-- [<url>] [--headless] [<options of tok
 
 Sets up and builds TokenTrail, then runs it on the demo, or on your app at <url>.
 With a display it opens a browser with the DevTools panel. Without one, with
---headless, or with any audit option, it audits headless and prints the report.`;
+--headless, or with any audit option, it audits headless and prints the report.
 
-/** `localhost:3000` is taken to mean http. */
-function urlOf(text) {
-  const url = URL.parse(/^[a-z][a-z\d+.-]*:\/\//i.test(text) ? text : `http://${text}`);
+  npm start -- http://localhost:3000 --login --logout`;
+
+/** `localhost:3000` is taken to mean http. Where a password will be typed, the CLI chooses the scheme. */
+function urlOf(text, logsIn) {
+  const hasScheme = /^[a-z][a-z\d+.-]*:\/\//i.test(text);
+  if (logsIn && !hasScheme) return text;
+  const url = URL.parse(hasScheme ? text : `http://${text}`);
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url.href;
   // The rest may be the secret of a login link.
   const start = text.replace(/\/\/[^/]*@/, '//').replace(/(?<![:/])[/?#].+|^\/.+/s, '/…');
@@ -15,7 +19,8 @@ function urlOf(text) {
 
 export function parseStartArguments(args) {
   const rest = args.filter((argument) => argument !== '--headless');
-  const url = rest.length > 0 && !rest[0].startsWith('-') ? urlOf(rest.shift()) : undefined;
+  const url =
+    rest.length > 0 && !rest[0].startsWith('-') ? urlOf(rest.shift(), args.includes('--login')) : undefined;
   if (!url && rest.some((option) => /^(?:--output|-o)\b/.test(option))) {
     throw new Error("--output needs a URL: the demo's second report would overwrite its first.");
   }

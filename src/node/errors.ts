@@ -2,7 +2,14 @@ import type { ErrorCode } from '../core/schema/protocol.js';
 import type { Report } from '../core/schema/report.js';
 
 export type TokenTrailErrorCode =
-  ErrorCode | 'bad-input' | 'no-browser' | 'launch-failed' | 'browser-closed' | 'stopped';
+  | ErrorCode
+  | 'bad-input'
+  | 'no-browser'
+  | 'launch-failed'
+  | 'browser-closed'
+  | 'stopped'
+  | 'login-failed'
+  | 'logout-failed';
 
 export class TokenTrailError extends Error {
   override name = 'TokenTrailError';

@@ -4,6 +4,7 @@ export { extensionPath } from './extension-path.js';
 export { findBrowser } from './find-browser.js';
 export { formatReport, type FormatOptions } from './format-report.js';
 export { launch } from './launch.js';
+export { logIn, logOut, type LogInOptions, type LogOutOptions } from './login/index.js';
 export { toHaveNoLeaks, type LeakOptions } from './matchers.js';
 
 export type { Baseline } from '../core/baseline.js';

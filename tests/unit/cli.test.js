@@ -16,7 +16,7 @@ import { scratch } from '../support/scratch.js';
 
 const URL = 'http://localhost:3000';
 // No test here may start a browser.
-const env = { TOKENTRAIL_BROWSER: './no-browser' };
+const env = { TOKENTRAIL_BROWSER: './no-browser', TOKENTRAIL_PASSWORD: '' };
 
 test.each([
   [['audit'], "missing required argument 'url'"],
@@ -36,6 +36,10 @@ test.each([
   [['audit', URL, '--script', 'exits.mjs'], 'The process ended before the audit did'],
   [['audit', URL, '--replay-wait', '1'], '--replay-wait has no effect without --active'],
   [['audit', URL, '--active', '--active-origin', 'https://*.example.com'], 'one exact origin'],
+  [['audit', URL, '--login'], "needs a test account's password in TOKENTRAIL_PASSWORD"],
+  [['audit', '--logout', URL], 'Put the URL before --logout'],
+  [['audit', URL, '--screenshot', 'a.png'], '--screenshot has no effect without --login or --logout'],
+  [['audit', URL, '--script', 'good.json'], 'Bad recording good.json: it has no list of "steps"'],
   [['audit', URL], 'No browser at ./no-browser (from TOKENTRAIL_BROWSER)'],
   [['audit', URL, '--browser', process.execPath], 'did not start'],
   [['baseline'], 'Give either a URL or --from'],
@@ -79,6 +83,10 @@ describe('the secret of a link is not printed', () => {
   test('by npm start', () => {
     expect(() => parseStartArguments([`ftp://me:pw@host/reset/${secret}`])).toThrow('"ftp://host/…" is not');
   });
+});
+
+test('npm start does not choose plain HTTP for a login', () => {
+  expect(parseUrl(parseStartArguments(['app.example.com', '--login']).url).protocol).toBe('https:');
 });
 
 test('a flag takes a keyword in another letter case, or with spaces around it', async () => {

@@ -27,7 +27,10 @@ export async function auditCommand(
   const { config, configFile } = await findConfig(flags);
   const plan = await planRun(url, flags, config, flags.baseline);
   const files = outputs.flatMap((output) => output.file ?? []);
-  await checkWritable(files, [configFile, flags.baseline ?? config.baseline, flags.script]);
+  await checkWritable(
+    [...files, ...(flags.screenshot ? [flags.screenshot] : [])],
+    [configFile, flags.baseline ?? config.baseline, flags.script],
+  );
   const failOn = flags.failOn ?? config.failOn ?? DEFAULT_FAIL_ON;
 
   const { report, began } = await runAudit(plan);

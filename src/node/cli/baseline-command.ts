@@ -67,7 +67,10 @@ async function gather(url: string | undefined, flags: BaselineFlags, config: Con
 export async function baselineCommand(url: string | undefined, flags: BaselineFlags): Promise<number> {
   const { config, configFile } = await findConfig(flags);
   const file = flags.output ?? config.baseline ?? BASELINE_FILE_NAME;
-  await checkWritable([file], [configFile, flags.script, flags.from]);
+  await checkWritable(
+    [file, ...(flags.screenshot ? [flags.screenshot] : [])],
+    [configFile, flags.script, flags.from],
+  );
   // A file that cannot be read is not overwritten: it may hold reasons that someone wrote.
   const earlier = existsSync(file) ? (await loadBaseline(file)).entries : [];
   const reasons = new Map(earlier.map(({ id, reason }) => [id, reason]));
@@ -82,7 +85,7 @@ export async function baselineCommand(url: string | undefined, flags: BaselineFl
   if (tokens.length === 0 && findings.length === 0 && earlier.length > 0) {
     throw new TokenTrailError(
       'failed',
-      `${file} was kept: the audit saw no token, so it would lose every entry. Log in with --script.`,
+      `${file} was kept: the audit saw no token, so it would lose every entry. Log in with --login or --script.`,
     );
   }
 

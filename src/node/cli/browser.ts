@@ -8,6 +8,8 @@ import { within } from '../waiting.js';
 import type { RunFlags } from './program.js';
 
 const CLOSE_MS = 5_000;
+/** At Puppeteer's 800 pixels, many apps fold their login link and user menu away. */
+const DESKTOP = { width: 1366, height: 900 };
 
 export interface OwnBrowser {
   launching: Promise<Browser>;
@@ -27,7 +29,7 @@ function removeSocketFolder(profile: string): void {
 }
 
 /** The profile holds whatever the app stored, so it is removed however the process ends. */
-export function startBrowser({ browser, browserArg = [], headed }: RunFlags): OwnBrowser {
+export function startBrowser({ browser, browserArg = [], headed, login, logout }: RunFlags): OwnBrowser {
   const hasProfile = browserArg.some((flag) => flag.startsWith('--user-data-dir'));
   const profile = hasProfile ? undefined : mkdtempSync(join(tmpdir(), 'tokentrail-profile-'));
   const killSwitch = new AbortController();
@@ -46,6 +48,7 @@ export function startBrowser({ browser, browserArg = [], headed }: RunFlags): Ow
     handleSIGINT: false,
     handleSIGTERM: false,
     handleSIGHUP: false,
+    ...((login || logout) && { defaultViewport: DESKTOP }),
     ...(headed && { headless: false, defaultViewport: null }),
   });
 

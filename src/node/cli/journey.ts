@@ -2,15 +2,20 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Journey } from '../audit.js';
-import { describeFileError } from '../config.js';
+import { describeFileError, loadFile } from '../config.js';
 import { messageOf, TokenTrailError } from '../errors.js';
+import type { Recording } from '../recording/parse.js';
 
-export interface LoadedJourney {
-  file: string;
-  run: Journey;
-}
+export type LoadedJourney = { file: string } & ({ run: Journey } | { recording: Recording });
 
 export async function loadJourney(file: string): Promise<LoadedJourney> {
+  if (/\.jsonc?$/i.test(file)) {
+    const { parseRecording } = await import('../recording/parse.js');
+    return {
+      file,
+      recording: await loadFile('recording', file, (value) => parseRecording(value, process.env)),
+    };
+  }
   const refuse = (problem: string): never => {
     throw new TokenTrailError('bad-input', `Cannot load the journey ${file}: ${problem}`);
   };

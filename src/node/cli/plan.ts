@@ -3,11 +3,14 @@ import type { Baseline } from '../../core/baseline.js';
 import { settingsSchema } from '../../core/schema/settings.js';
 import { loadConfig, type Config } from '../config.js';
 import { TokenTrailError } from '../errors.js';
+import { readAccount } from '../login/account.js';
+import type { AccountOptions } from '../login/options.js';
 import { maskArgument } from '../masking.js';
 import { resolveOptions, type ResolvedOptions } from '../options.js';
 import { CONFIG_FILE_NAME } from '../terms.js';
 import { loadJourney, type LoadedJourney } from './journey.js';
 import type { RunFlags } from './program.js';
+import { askForAccount } from './prompt.js';
 import { reserveStdout } from './terminal.js';
 
 /** Everything that a run needs, checked before a browser starts. */
@@ -16,6 +19,10 @@ export interface Plan {
   flags: RunFlags;
   options: ResolvedOptions;
   journey: LoadedJourney | undefined;
+  /** The test account, with `--login`. */
+  account: AccountOptions | undefined;
+  /** What no message may show. */
+  secrets: string[];
 }
 
 const LOOPBACK_HOST = /^(?:(?:[\w-]+\.)*localhost|127(?:\.\d+){3}|\[::1\])(?:[:/?#]|$)/i;
@@ -55,6 +62,13 @@ function checkActiveFlags({ active, script, activeOrigin = [], replayWait }: Run
   }
 }
 
+function checkLoginFlags({ login, logout, reload, screenshot }: RunFlags): void {
+  if (!reload && !login) throw new TokenTrailError('bad-input', '--no-reload has no effect without --login.');
+  if (screenshot && !login && !logout) {
+    throw new TokenTrailError('bad-input', '--screenshot has no effect without --login or --logout.');
+  }
+}
+
 export async function planRun(
   url: string,
   flags: RunFlags,
@@ -63,13 +77,20 @@ export async function planRun(
 ): Promise<Plan> {
   const target = parseUrl(url);
   checkActiveFlags(flags);
+  checkLoginFlags(flags);
   const options = await resolveOptions({
     config,
     baseline,
-    requireLogin: flags.requireLogin,
+    requireLogin: flags.login ?? flags.requireLogin,
     activeOrigins: flags.activeOrigin,
     replayWaitSeconds: flags.replayWait,
   });
   reserveStdout();
-  return { url: target, flags, options, journey: flags.script ? await loadJourney(flags.script) : undefined };
+  const journey = flags.script ? await loadJourney(flags.script) : undefined;
+  const account = flags.login ? await askForAccount() : undefined;
+  const { TOKENTRAIL_PASSWORD = '', TOKENTRAIL_TOTP_SECRET = '' } = process.env;
+  const secrets = account
+    ? readAccount(account).secrets
+    : [TOKENTRAIL_PASSWORD, TOKENTRAIL_TOTP_SECRET].filter(Boolean);
+  return { url: target, flags, options, journey, account, secrets };
 }

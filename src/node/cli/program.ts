@@ -13,6 +13,11 @@ const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 const MAX_REPLAY_WAIT_SECONDS = 240;
 
 export interface RunFlags {
+  login?: boolean;
+  /** True, or the selector of the control. */
+  logout?: true | string;
+  reload: boolean;
+  screenshot?: string;
   requireLogin?: boolean;
   waitFor?: string;
   script?: string;
@@ -51,6 +56,12 @@ function nonEmpty(value: string): string {
   return value;
 }
 
+function selector(value: string): string {
+  if (/^(?:https?:\/\/|localhost\b)/i.test(value))
+    throw new InvalidArgumentError('Put the URL before --logout.');
+  return nonEmpty(value);
+}
+
 function numberUpTo(max: number, unit: string): (value: string) => number {
   return (value) => {
     if (/^\d+(?:\.\d+)?$/.test(value) && Number(value) <= max) return Number(value);
@@ -67,20 +78,27 @@ function keywordOption(flags: string, description: string, keywords: readonly st
 
 function addRunOptions(command: Command): Command {
   return command
-    .option('--require-login', 'exit 2 if no login was seen, or it was refused')
     .option(
-      '--wait-for <selector>',
-      'after loading, wait across redirects until this element exists',
+      '--login',
+      'log in with TOKENTRAIL_USERNAME and TOKENTRAIL_PASSWORD, then reload; implies --require-login',
+    )
+    .option('--wait-for <selector>', 'then wait across redirects until this element exists', nonEmpty)
+    .option(
+      '--script <file>',
+      "then replay a .json from Chrome's Recorder, or run a module's default export with { page, audit }",
       nonEmpty,
     )
+    .option('--logout [selector]', 'then log out; give a selector if the control is not found', selector)
+    .option('--require-login', 'exit 2 if no login was seen, or it was refused')
+    .option('--no-reload', 'do not reload the page after --login')
     .option(
-      '--script <journey.mjs>',
-      'then run this module: its default export gets { page, audit }',
+      '--screenshot <file.png>',
+      'if --login or --logout fails, save the page with its fields blanked',
       nonEmpty,
     )
     .option(
       '--timeout <ms>',
-      'limit for each of loading, waiting and the journey; 0 for none',
+      'limit for each step: loading, login, waiting, script, logout; 0 for none',
       numberUpTo(MAX_TIMEOUT_MS, 'milliseconds'),
       DEFAULT_TIMEOUT_MS,
     )
@@ -112,9 +130,14 @@ Exit codes:
   1  findings
   2  bad usage, or a run that cannot be trusted
 
+Environment:
+  TOKENTRAIL_USERNAME, TOKENTRAIL_PASSWORD  the test account for --login; asked for on a terminal
+  TOKENTRAIL_TOTP_SECRET                    its authenticator key, if it needs a one-time code
+
 Examples:
-  tokentrail audit http://localhost:3000 --script login.mjs
-  tokentrail audit http://localhost:3000 --script login.mjs --format text \\
+  tokentrail audit http://localhost:3000 --login --logout
+  tokentrail audit http://localhost:3000 --script recording.json --require-login
+  tokentrail audit http://localhost:3000 --login --format text \\
     --format sarif --output audit.sarif --format html --output audit.html`;
 
 /** Each command loads its own code, so that none pays for another's imports. */

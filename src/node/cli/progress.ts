@@ -29,6 +29,11 @@ export class Progress {
     this.#show(text);
   }
 
+  /** A line that stays on the screen, unlike a step. */
+  detail(text: string): void {
+    if (!this.#isQuiet) this.note(text);
+  }
+
   note(text: string): void {
     this.#clear();
     printNote(text);

@@ -4,6 +4,7 @@ import { SURFACES } from '../../core/schema/terms.js';
 import { RunningAudit } from '../audit.js';
 import { messageOf, TokenTrailError } from '../errors.js';
 import { addressOf, maskPaths } from '../masking.js';
+import { hideSecrets } from '../secrets.js';
 import { unlessAborted, within } from '../waiting.js';
 import { startBrowser } from './browser.js';
 import { EXIT_CODE } from './exit-code.js';
@@ -74,18 +75,25 @@ function shorten(text: string): string {
 }
 
 /** Only the extension knows the tokens. Without its answer, text from a page or a journey is not shown. */
-async function describeFailure(failure: unknown, audit: RunningAudit): Promise<string> {
-  if (failure instanceof TokenTrailError) return shorten(failure.message);
+async function describeFailure(failure: unknown, audit: RunningAudit, secrets: string[]): Promise<string> {
+  if (failure instanceof TokenTrailError) {
+    return /^log(?:in|out)-failed$/.test(failure.code) ? oneLine(failure.message) : shorten(failure.message);
+  }
   const { message, detail } =
     failure instanceof StepFailure ? failure : new StepFailure('The audit failed', messageOf(failure));
   if (detail === undefined) return message;
-  return audit.redact(detail, REDACT_MS).then(
+  return audit.redact(hideSecrets(detail, secrets), REDACT_MS).then(
     (text) => `${message}: ${shorten(maskPaths(text))}`,
     () => `${message}. Its message is withheld, as it could not be checked for tokens.`,
   );
 }
 
-async function conclude(audit: RunningAudit, failures: unknown[], signal: AbortSignal): Promise<Report> {
+async function conclude(
+  audit: RunningAudit,
+  failures: unknown[],
+  secrets: string[],
+  signal: AbortSignal,
+): Promise<Report> {
   const tooSlow = new StepFailure('The last sweep did not end, so the report may lack findings.');
   const stopping =
     failures.length > 0
@@ -97,7 +105,7 @@ async function conclude(audit: RunningAudit, failures: unknown[], signal: AbortS
   const cause =
     failures.find((each) => each instanceof TokenTrailError && each.code === 'browser-closed') ?? failures[0];
   const errors = [
-    await describeFailure(cause, audit),
+    await describeFailure(cause, audit, secrets),
     ...(failures.includes(tooSlow) ? [tooSlow.message] : []),
   ];
   return { ...audit.gathered(...errors), errors };
@@ -125,7 +133,7 @@ export async function runAudit(plan: Plan): Promise<RunResult> {
     const failures: unknown[] = [];
     await visit(page, audit, plan, progress, signal).catch((error: unknown) => failures.push(error));
     if (failures.length === 0) progress.step('Sweeping the stores');
-    return { report: await conclude(audit, failures, signal), began: true };
+    return { report: await conclude(audit, failures, plan.secrets, signal), began: true };
   } catch (error) {
     return { report: emptyReport(plan.url, shorten(messageOf(error))), began: false };
   } finally {

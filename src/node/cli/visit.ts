@@ -1,7 +1,9 @@
 import type { Dialog, Page } from 'puppeteer-core';
 import type { RunningAudit } from '../audit.js';
 import { messageOf } from '../errors.js';
+import type { VisitOptions } from '../login/options.js';
 import { addressOf, maskPaths } from '../masking.js';
+import type { Recording } from '../recording/parse.js';
 import { unlessAborted, within } from '../waiting.js';
 import { placeInJourney } from './journey.js';
 import type { Plan } from './plan.js';
@@ -39,7 +41,7 @@ async function load(page: Page, { url, flags, journey }: Plan, progress: Progres
   const { timeout, waitFor } = flags;
   const summary = `Cannot open ${addressOf(url)}`;
   const response = await page
-    .goto(url.href, { timeout, waitUntil: waitFor ? 'domcontentloaded' : 'load' })
+    .goto(url.href, { timeout, waitUntil: waitFor || flags.login ? 'domcontentloaded' : 'load' })
     .catch((error: unknown) => {
       if (isTimeout(error))
         throw new StepFailure(`${summary}: it did not load within ${timeout} ms (--timeout).`);
@@ -50,15 +52,16 @@ async function load(page: Page, { url, flags, journey }: Plan, progress: Progres
     });
   const status = response?.status() ?? 200;
   if (status < 400) return;
-  // Some apps serve their login page with such a status. A selector or a journey then shows that it is the app.
-  if (!waitFor && !journey) throw new StepFailure(`${summary}: the server answered ${status}.`);
+  // Some apps serve their login page with such a status. A login, a selector or a journey then shows that it is the app.
+  if (!waitFor && !journey && !flags.login)
+    throw new StepFailure(`${summary}: the server answered ${status}.`);
   progress.note(`The server answered ${status} for ${addressOf(url)}.`);
 }
 
 /** Puppeteer would wait out the whole timeout for a selector that cannot match. */
-async function checkSelector(page: Page, selector: string): Promise<void> {
+async function checkSelector(page: Page, selector: string, flag: string): Promise<void> {
   await page.$(selector).catch(() => {
-    throw new StepFailure(`"${maskPaths(selector)}" is not a valid selector (--wait-for).`);
+    throw new StepFailure(`"${maskPaths(selector)}" is not a valid selector (${flag}).`);
   });
 }
 
@@ -73,8 +76,28 @@ async function waitForElement(page: Page, selector: string, { flags, journey }: 
   });
 }
 
-async function runJourney(page: Page, audit: RunningAudit, { flags, journey }: Plan): Promise<void> {
+async function replayRecording(
+  page: Page,
+  file: string,
+  recording: Recording,
+  { url, flags }: Plan,
+  progress: Progress,
+): Promise<void> {
+  const [start] = recording.steps.flatMap((step) =>
+    'url' in step && /^http/i.test(step.url) ? new URL(step.url).origin : [],
+  );
+  if (start && start !== url.origin) progress.note(`The recording goes to ${start}, not to ${url.origin}.`);
+  const { replay, ReplayFailure } = await import('../recording/replay.js');
+  await replay(page, recording, flags.timeout).catch((error: unknown) => {
+    if (!(error instanceof ReplayFailure)) throw error;
+    throw new StepFailure(`The recording ${file} failed at ${maskPaths(error.step)}`, error.message);
+  });
+}
+
+async function runJourney(page: Page, audit: RunningAudit, plan: Plan, progress: Progress): Promise<void> {
+  const { flags, journey } = plan;
   if (!journey) return;
+  if ('recording' in journey) return replayRecording(page, journey.file, journey.recording, plan, progress);
   const { timeout } = flags;
   page.setDefaultTimeout(timeout);
   const running = (async () => journey.run({ page, audit }))().catch((error: unknown) => {
@@ -97,7 +120,12 @@ async function settle(page: Page): Promise<void> {
   }
 }
 
-async function checkActively(audit: RunningAudit, progress: Progress): Promise<void> {
+/** Replaying a spent refresh token ends the session at a good provider, and there would be nothing to log out of. */
+async function canChecksEndSession(audit: RunningAudit): Promise<boolean> {
+  return (await audit.report()).tokens.some(({ kind }) => kind === 'refresh');
+}
+
+async function checkActively(audit: RunningAudit): Promise<void> {
   await audit.report();
   const plan = audit.state.activePlan;
   if (plan && !plan.allowed) {
@@ -106,7 +134,6 @@ async function checkActively(audit: RunningAudit, progress: Progress): Promise<v
       `Active checks were not run: ${origin} is off loopback. Allow it with --active-origin ${origin}.`,
     );
   }
-  if (!plan) progress.note('No refresh request was seen, so the active checks have nothing to repeat.');
   await audit.runActiveChecks();
 }
 
@@ -118,8 +145,16 @@ export async function visit(
   progress: Progress,
   signal: AbortSignal,
 ): Promise<void> {
-  const { url, flags, journey } = plan;
-  const { waitFor } = flags;
+  const { url, flags, journey, account, secrets } = plan;
+  const { waitFor, timeout, screenshot, reload } = flags;
+  const selector = typeof flags.logout === 'string' ? flags.logout : undefined;
+  const shared: VisitOptions = {
+    audit,
+    timeout,
+    screenshot,
+    signal,
+    onProgress: (text) => progress.detail(text),
+  };
   const step = (label: string, work: () => Promise<void>): Promise<void> => {
     signal.throwIfAborted();
     progress.step(label);
@@ -127,10 +162,24 @@ export async function visit(
   };
 
   if (!flags.headed) answerDialogs(page);
-  if (waitFor) await unlessAborted(checkSelector(page, waitFor), signal);
+  if (waitFor) await unlessAborted(checkSelector(page, waitFor, '--wait-for'), signal);
+  if (selector) await unlessAborted(checkSelector(page, selector, '--logout'), signal);
   await step(`Opening ${addressOf(url)}`, () => load(page, plan, progress));
+  if (account) {
+    const { logIn } = await import('../login/log-in.js');
+    await step('Logging in', () => logIn(page, { ...shared, ...account, url: url.href, reload }));
+  }
   if (waitFor) await step(`Waiting for ${maskPaths(waitFor)}`, () => waitForElement(page, waitFor, plan));
-  if (journey) await step(`Running ${journey.file}`, () => runJourney(page, audit, plan));
+  if (journey) await step(`Running ${journey.file}`, () => runJourney(page, audit, plan, progress));
   await unlessAborted(settle(page), signal);
-  if (flags.active) await step('Running the active checks', () => checkActively(audit, progress));
+  if (flags.logout) {
+    if (flags.active && !(await unlessAborted(canChecksEndSession(audit), signal))) {
+      await step('Running the active checks while logged in', () => checkActively(audit));
+    }
+    const { logOut } = await import('../login/log-out.js');
+    await step('Logging out', () =>
+      logOut(page, { ...shared, selector, username: account?.username }, secrets),
+    );
+  }
+  if (flags.active) await step('Running the active checks', () => checkActively(audit));
 }
