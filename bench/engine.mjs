@@ -43,6 +43,7 @@ console.table(
 
 const audit = createAudit();
 const memory = [];
+const batch = [];
 for (let stage = 1; stage <= 4; stage++) {
   rotate(audit, 1000);
   for (let count = 1; count <= 100_000; count++) {
@@ -53,8 +54,8 @@ for (let stage = 1; stage <= 4; stage++) {
       value: randomUUID(),
       time: Date.now(),
     };
-    audit.engine.observe(write, { origin: APP, url: APP, tabId: 1 });
-    if (count % 1000 === 0) audit.engine.settle();
+    batch.push({ type: 'observation', observation: write, source: { origin: APP, url: APP, tabId: 1 } });
+    if (count % 1000 === 0) audit.engine.take(batch.splice(0));
   }
   globalThis.gc();
   memory.push({

@@ -1,4 +1,4 @@
-import type { IncomingResponse, OutgoingRequest } from '../core/active/refresher.js';
+import type { IncomingResponse, OutgoingRequest } from '../core/active/run.js';
 import type { Headers } from '../core/engine/exchange.js';
 import { headersFrom } from './web-request.js';
 import { ignoreFailure, within } from './timing.js';

@@ -1,6 +1,7 @@
 import { runActiveChecks } from '../core/active/checks.js';
 import { planOf } from '../core/active/plan.js';
 import { Engine } from '../core/engine/engine.js';
+import type { AuditEvent, Take } from '../core/engine/events.js';
 import type { Source } from '../core/facts.js';
 import { buildReport, MESSAGE_SETTLES_MS } from '../core/report/build-report.js';
 import { Redactor } from '../core/report/redactor.js';
@@ -49,24 +50,20 @@ export class Audit {
   constructor(saved: SavedAudit) {
     this.saved = saved;
     const tabIds = (): number[] => this.tabIds;
-    this.engine = new Engine(saved.facts, saved.settings, {
-      changed: () => this.changed(),
-      counted: () => this.#counts.request(),
-      sweep: (depth) => this.sweeper.request(depth),
-      sweepStore: (origin, store) => this.sweeper.requestStore(origin, store),
-      cookies: () => this.sweeper.requestCookies(),
-      logout: () => this.#logout.request(),
-    });
-    const { core } = this.engine;
-    core.paused = saved.paused;
-    this.sweeper = new Sweeper(this.engine, {
+    this.engine = new Engine(saved.facts, saved.settings);
+    const take: Take = (event) => this.take(event);
+    this.sweeper = new Sweeper({
+      facts: saved.facts,
+      take,
       frames: this.frames,
       tabIds,
       readJar: (origins) => readCookies(this, origins),
     });
-    this.scripts = new ScriptReader(core);
+    this.scripts = new ScriptReader({ facts: saved.facts, take, changed: () => this.changed() });
     this.publisher = new Publisher((revision, flushed) => this.#state(revision, flushed), tabIds);
-    this.debugger = new DebuggerSensor(saved, core, {
+    this.debugger = new DebuggerSensor(saved, {
+      take,
+      changed: () => this.changed(),
       ingest: (batch, source) => this.ingest(batch, source),
       connect: (post, frame) => acceptFrame(this, post, frame),
       workerStarted: () => {
@@ -93,33 +90,21 @@ export class Audit {
     return this.#save.finish();
   }
 
-  apply(work: (engine: Engine) => void): void {
-    this.#guarded(() => work(this.engine));
-    this.#guarded(() => this.engine.settle());
-  }
-
-  /** A fault in reading one thing must not stop the audit, nor pass in silence. */
-  #guarded(work: () => void): void {
-    try {
-      work();
-    } catch (error) {
-      // The message is left out: it could quote the value.
-      const kind = error instanceof Error ? error.name : 'error';
-      this.engine.core.noteGap(
-        SURFACES,
-        `Something that was observed could not be processed (${kind}).`,
-        'fault',
-      );
-    }
+  /** Hands events to the engine, and does what it then asks for. */
+  take(events: AuditEvent | AuditEvent[]): void {
+    const needs = this.engine.take(Array.isArray(events) ? events : [events]);
+    if (needs.changed) this.changed();
+    else if (needs.counted) this.#counts.request();
+    if (needs.sweep) this.sweeper.request(needs.sweep);
+    for (const { origin, store } of needs.stores) this.sweeper.requestStore(origin, store);
+    if (needs.cookies) this.sweeper.requestCookies();
+    if (needs.logout) this.#logout.request();
   }
 
   ingest(batch: string, source: Source): void {
     const { observations, malformed } = readBatch(batch);
-    if (malformed)
-      this.engine.core.noteGap(
-        SURFACES,
-        `Malformed observations came from ${source.origin} and were skipped.`,
-      );
+    const reason = `Malformed observations came from ${source.origin} and were skipped.`;
+    const events: AuditEvent[] = malformed ? [{ type: 'gap', surfaces: SURFACES, reason }] : [];
     for (const observation of observations) {
       if (observation.type === 'cookies' && this.sweeper.jarIsReadable) continue;
       if (observation.type === 'shared-worker' && this.debugger.isWanted)
@@ -129,24 +114,16 @@ export class Audit {
         if (this.workerCalls.size > 1000) this.workerCalls.clear();
         this.workerCalls.set(observation.url, observation.time);
       }
-      this.#guarded(() => this.engine.observe(observation, source));
+      events.push({ type: 'observation', observation, source });
     }
-    this.#guarded(() => this.engine.settle());
+    this.take(events);
     this.scripts.readServiceWorkers();
     if (observations.some(({ type }) => type === 'post-received')) this.scripts.readSenders();
   }
 
-  setPaused(paused: boolean): void {
-    this.saved.paused = this.engine.core.paused = paused;
-    if (paused) this.engine.core.noteGap(SURFACES, 'Recording was paused for a time.', 'paused');
-    else this.sweeper.request('all');
-    this.changed();
-  }
-
   clear(): void {
-    this.engine.clear();
+    this.take({ type: 'cleared', time: Date.now() });
     this.scripts.forgetMaps();
-    if (!this.saved.paused) this.engine.core.closeGap('paused');
   }
 
   async configure(settings: Settings): Promise<void> {
@@ -154,13 +131,13 @@ export class Audit {
     const namesChanged =
       JSON.stringify(settings.tokenNames) !== JSON.stringify(this.saved.settings.tokenNames);
     this.saved.settings = settings;
-    this.engine.core.configure(settings);
+    this.take({ type: 'configured', settings });
     if (namesChanged) this.sweeper.request('all');
     await this.debugger.update();
   }
 
   async markLogout(): Promise<void> {
-    this.engine.sessions.markLogout(Date.now());
+    this.take({ type: 'logout-marked', time: Date.now() });
     await this.#logout.finish();
   }
 
@@ -173,7 +150,11 @@ export class Audit {
     progress('Preparing');
     try {
       await this.flush();
-      await runActiveChecks(this.engine.core, {
+      await runActiveChecks({
+        facts: this.saved.facts,
+        settings: this.saved.settings,
+        take: (event) => this.take(event),
+        now: Date.now,
         send: (request) =>
           this.isStopped ? Promise.reject(new Error('stopped')) : sendActiveRequest(request),
         wait: pause,
@@ -191,6 +172,7 @@ export class Audit {
     await this.#logout.finish();
     await this.sweeper.sweepAll();
     await this.sweeper.noteSilent(silent);
+    this.take({ type: 'flushed' });
     // Building a state is what asks for the source maps of its frames.
     this.publisher.flushed();
     await within(SCRIPT_WAIT_MS, this.scripts.idle());
@@ -232,23 +214,21 @@ export class Audit {
   }
 
   #state(revision: number, flushed: boolean): AuditState {
-    const { id, client, paused, includesOtherTabs, facts, settings, tabs } = this.saved;
+    const { id, client, includesOtherTabs, facts, settings, tabs } = this.saved;
     return {
       auditId: id,
       revision,
       client,
-      paused,
+      paused: facts.paused,
       stopped: this.isStopped,
       tabCount: this.tabIds.length,
       includesOtherTabs,
       needsReload: Object.values(tabs).some(({ isLate }) => isLate),
-      activePlan: this.#redactedPlan(),
-      activeProgress: this.#activeProgress,
+      activePlan: this.redact(planOf(facts, settings)),
+      activeProgress: this.redact(this.#activeProgress),
       report: buildReport({
-        facts,
+        engine: this.engine,
         settings,
-        tokens: this.engine.core.ledger.values,
-        scripts: this.scripts.workerScripts,
         resolve: (frame) => this.scripts.resolve(frame),
         version: chrome.runtime.getManifest().version,
         now: Date.now(),
@@ -257,7 +237,7 @@ export class Audit {
     };
   }
 
-  #redactedPlan(): AuditState['activePlan'] {
-    return new Redactor(this.engine.core.ledger.values).deep(planOf(this.saved.facts, this.saved.settings));
+  redact<Value>(value: Value): Value {
+    return new Redactor(this.engine.ledger.values).deep(value);
   }
 }

@@ -11,7 +11,7 @@ type Navigation = chrome.webNavigation.WebNavigationTransitionCallbackDetails;
 
 function noteAddress({ tabId, url, timeStamp }: Navigation): Audit | undefined {
   const audit = auditOfTab(tabId);
-  audit?.apply((engine) => engine.address(url, timeStamp));
+  audit?.take({ type: 'address', url, time: timeStamp });
   return audit;
 }
 
@@ -22,7 +22,7 @@ async function noteCommit(details: Navigation): Promise<void> {
   if (!audit || !entry || frameId !== 0) return;
   audit.publisher.repaint();
   entry.isLate = false;
-  audit.engine.core.closeGap(`late:${tabId}`);
+  audit.take({ type: 'gap-closed', key: `late:${tabId}` });
   if (!transitionQualifiers.includes('forward_back')) return;
   // A page from the back/forward cache may be older than the audit, and then has no content script.
   const isLinked = (): boolean =>
@@ -64,7 +64,7 @@ export function browserListeners(onAbandoned: (audit: Audit) => void): (on: bool
     if (!audit) return;
     delete audit.saved.tabs[tabId];
     audit.closedTabs.add(tabId);
-    audit.engine.tabClosed(tabId, Date.now());
+    audit.take({ type: 'tab-closed', tabId, time: Date.now() });
     audit.changed();
     // Node still has a report to collect.
     if (audit.tabIds.length === 0 && audit.saved.client === 'panel') onAbandoned(audit);

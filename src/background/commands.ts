@@ -1,11 +1,10 @@
 import * as z from 'zod';
 import { commandSchema, type AuditState, type Reply } from '../core/schema/protocol.js';
-import { redactText } from '../core/tokens/redact.js';
 import type { Audit } from './audit.js';
 import { CommandError, messageOf } from './command-error.js';
 import { endAudit, startAudit } from './lifecycle.js';
 import { audits, auditOfTab } from './registry.js';
-import { addTab, assertWatchable, findNavigatedTab, findTab, includeOtherTabs } from './tabs.js';
+import { addTab, assertWatchable, findNavigatedTab, includeOtherTabs } from './tabs.js';
 
 type AuditCommand = Exclude<z.output<typeof commandSchema>, { type: 'start' | 'redact' }>;
 
@@ -19,7 +18,7 @@ async function apply(audit: Audit, command: AuditCommand): Promise<AuditState | 
       await audit.flush();
       return endAudit(audit);
     case 'add-tab': {
-      const tab = await findTab(command.tab);
+      const tab = await findNavigatedTab(command.tab);
       assertWatchable(tab);
       const owner = auditOfTab(tab.id);
       if (owner && owner !== audit)
@@ -29,7 +28,7 @@ async function apply(audit: Audit, command: AuditCommand): Promise<AuditState | 
     case 'include-other-tabs':
       return includeOtherTabs(audit);
     case 'pause':
-      return audit.setPaused(command.paused);
+      return audit.take({ type: 'paused', paused: command.paused });
     case 'clear':
       return audit.clear();
     case 'configure':
@@ -49,7 +48,7 @@ export async function handleCommand(input: unknown): Promise<Reply> {
   if (!parsed.success) return { ok: false, code: 'bad-command', message: z.prettifyError(parsed.error) };
   const command = parsed.data;
   const audit = 'auditId' in command ? audits.get(command.auditId) : undefined;
-  const redact = (text: string): string => (audit ? redactText(text, audit.engine.core.ledger.values) : text);
+  const redact = (text: string): string => audit?.redact(text) ?? text;
   try {
     if (command.type === 'start') {
       const started = await startAudit(await findNavigatedTab(command.tab), command.settings, command.client);
@@ -60,7 +59,7 @@ export async function handleCommand(input: unknown): Promise<Reply> {
       return { ok: true, state: audit.publisher.current(), text: redact(command.text) };
     const state = (await apply(audit, command)) ?? audit.publisher.current();
     if (command.type === 'watch' && command.changesOnly)
-      return { ok: true, ...audit.publisher.tokenChanges.since(command.after, state) };
+      return { ok: true, ...audit.publisher.changesSince(command.after, state) };
     return { ok: true, state };
   } catch (error) {
     return {

@@ -1,7 +1,6 @@
-import { domainMatches } from '../core/cookies/set-cookie.js';
-import type { BrowserCookie } from '../core/engine/cookie-jar.js';
+import { domainMatches, type BrowserCookie } from '../core/cookies/set-cookie.js';
 import { siteOf } from '../core/urls.js';
-import type { Audit } from './audit.js';
+import type { DebuggerSensor } from './debugger/sensor.js';
 import { within } from './timing.js';
 
 const JAR_MS = 2000;
@@ -49,7 +48,10 @@ function fromProtocol(cookie: ProtocolCookie): BrowserCookie {
 }
 
 /** The jar's cookies for the sites of `origins`; undefined when this audit's jar cannot be read. */
-export async function readCookies(audit: Audit, origins: string[]): Promise<BrowserCookie[] | undefined> {
+export async function readCookies(
+  audit: { tabIds: number[]; debugger: DebuggerSensor },
+  origins: string[],
+): Promise<BrowserCookie[] | undefined> {
   const [tabId] = audit.tabIds;
   if (tabId === undefined) return undefined;
   const sites = [...new Set(origins.map(siteOf))].filter(Boolean);

@@ -1,11 +1,11 @@
-import { remember } from '../core/collections.js';
+import type { Take } from '../core/engine/events.js';
+import type { Source } from '../core/facts.js';
 import {
   frameMessageSchema,
   type FrameMessage,
   type FrameRequest,
   type WorkerMessage,
 } from '../core/schema/observation.js';
-import type { Audit } from './audit.js';
 import { within } from './timing.js';
 
 /** The origin and the tab come from the browser, never from a message. */
@@ -24,12 +24,21 @@ export interface FrameLink extends FrameIdentity {
   close(): void;
 }
 
+/** What a frame needs of its audit. */
+interface FrameHost {
+  frames: Set<FrameLink>;
+  sweeper: { request(depth: 'new'): void };
+  take: Take;
+  ingest(batch: string, source: Source): void;
+  persisted(): Promise<void>;
+}
+
 const MOST_RELAYS = 1000;
 /** The newest batch taken from each content script. */
 const sequences = new Map<string, number>();
 
 export function takeBatch(
-  audit: Audit,
+  audit: FrameHost,
   message: FrameMessage & { type: 'observations' },
   { tabId, origin, isTop }: FrameIdentity,
 ): void {
@@ -43,7 +52,7 @@ export function takeBatch(
 
 /** Joins a frame's content script to an audit. `post` may throw once the frame has gone. */
 export function acceptFrame(
-  audit: Audit,
+  audit: FrameHost,
   post: (message: WorkerMessage) => void,
   identity: FrameIdentity,
 ): FrameLink {
@@ -87,7 +96,7 @@ export function acceptFrame(
   };
   audit.frames.add(link);
   if (origin.startsWith('http')) {
-    if (remember(audit.saved.facts.frameOrigins, origin, 200)) audit.changed();
+    audit.take({ type: 'frame', origin });
     audit.sweeper.request('new');
   }
   tell({ type: 'welcome' });

@@ -1,7 +1,7 @@
 import { createFacts } from '../core/facts.js';
 import type { AuditState } from '../core/schema/protocol.js';
 import type { Settings } from '../core/schema/settings.js';
-import { SURFACES } from '../core/schema/terms.js';
+import { SURFACES, surfacesOf } from '../core/schema/surfaces.js';
 import { Audit } from './audit.js';
 import { browserListeners } from './browser-events.js';
 import { CommandError } from './command-error.js';
@@ -37,11 +37,9 @@ export async function restoreAudits(): Promise<void> {
     for (const { saved, isStale } of await loadAudits()) {
       const audit = new Audit(saved);
       audits.set(saved.id, audit);
-      if (isStale)
-        audit.engine.core.noteGap(
-          SURFACES,
-          "Chrome restarted the extension's worker, and the audit was too large to be restored in full.",
-        );
+      const reason =
+        "Chrome restarted the extension's worker, and the audit was too large to be restored in full.";
+      if (isStale) audit.take({ type: 'gap', surfaces: SURFACES, reason });
     }
   } finally {
     openGate();
@@ -70,13 +68,13 @@ export async function startAudit(
     facts: createFacts(Date.now()),
     tabs: { [tab.id]: { isPopup: false, incognito: tab.incognito } },
     workers: {},
-    paused: false,
     includesOtherTabs: false,
     debuggerCancelled: false,
   });
   audits.set(audit.saved.id, audit);
   try {
     await Promise.all([updateSensors(), readBundle('probe')]);
+    audit.take({ type: 'covered', sensor: 'network', surfaces: surfacesOf('network') });
     await addTab(audit, tab);
     await audit.persisted();
   } catch (error) {

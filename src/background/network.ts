@@ -1,5 +1,5 @@
-import { remember } from '../core/collections.js';
-import { originOf, withoutFragment, withoutQuery } from '../core/urls.js';
+import type { AuditEvent } from '../core/engine/events.js';
+import { withoutFragment } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { audits, auditOfFrame, whenReady } from './registry.js';
 import { bodyFrom, headersFrom } from './web-request.js';
@@ -8,11 +8,10 @@ type Details = Pick<
   chrome.webRequest.WebRequestDetails,
   'requestId' | 'tabId' | 'initiator' | 'url' | 'type'
 >;
-type Step = (audit: Audit) => void;
 
 const CLAIM_MS = 5000;
-/** The steps of worker requests that several audits could own, until one is seen to. */
-const unclaimed = new Map<string, Step[]>();
+/** The events of worker requests that several audits could own, until one is seen to. */
+const unclaimed = new Map<string, AuditEvent[]>();
 /** The first hop of a navigation is the address that the user chose. */
 const navigations = new Set<string>();
 
@@ -22,23 +21,24 @@ function ownersOf({ tabId, initiator = '' }: Details): Audit[] {
   return [...audits.values()].filter(({ saved: { facts } }) => facts.frameOrigins.includes(initiator));
 }
 
-function deliver(details: Details, step: Step, isAnswer = false): void {
+function deliver(details: Details, event: AuditEvent, isAnswer = false): void {
   let owners = ownersOf(details);
-  let steps = [step];
+  let events = [event];
   if (owners.length > 1) {
-    steps = [...(unclaimed.get(details.requestId) ?? []), step];
-    if (!isAnswer) return void unclaimed.set(details.requestId, steps);
+    events = [...(unclaimed.get(details.requestId) ?? []), event];
+    if (!isAnswer) return void unclaimed.set(details.requestId, events);
     unclaimed.delete(details.requestId);
     const claimants = owners.filter(
       ({ workerCalls }) => (workerCalls.get(details.url) ?? 0) > Date.now() - CLAIM_MS,
     );
     if (claimants.length !== 1 && details.type === 'xmlhttprequest') {
       const reason = `Several audits cover ${details.initiator}, and a request of a worker there could not be given to one of them.`;
-      for (const { engine } of owners) engine.core.noteGap(['request', 'response', 'cookie'], reason);
+      for (const audit of owners)
+        audit.take({ type: 'gap', surfaces: ['request', 'response', 'cookie'], reason });
     }
     owners = claimants.length === 1 ? claimants : [];
   }
-  for (const audit of owners) for (const each of steps) audit.apply(() => each(audit));
+  for (const audit of owners) audit.take(events);
 }
 
 function noteNavigation(audit: Audit, { requestId, tabId, initiator, url }: Details): void {
@@ -48,49 +48,38 @@ function noteNavigation(audit: Audit, { requestId, tabId, initiator, url }: Deta
     !tabs[tabId]?.isPopup &&
     (initiator === undefined || facts.appOrigins.length === 0);
   navigations.add(requestId);
-  if (!isChosen) return;
-  facts.url ||= withoutQuery(url);
-  if (remember(facts.appOrigins, originOf(url))) audit.changed();
+  if (isChosen) audit.take({ type: 'app-page', url });
 }
 
 const onRequest = whenReady((details: chrome.webRequest.OnBeforeRequestDetails) => {
-  const { requestId: id, url, method, type, initiator, tabId, timeStamp: time } = details;
-  deliver(details, (audit) => {
-    if (type === 'main_frame') noteNavigation(audit, details);
-    if (type === 'script') audit.scripts.noteLoaded(url, initiator);
-    audit.engine.traffic.request({
-      id,
-      url: withoutFragment(url),
-      method,
-      type,
-      initiator,
-      tabId,
-      time,
-      body: bodyFrom(details),
-    });
-  });
+  const { requestId: id, url, method, type: resource, initiator, tabId, timeStamp: time } = details;
+  const owners = ownersOf(details);
+  if (owners.length === 0) return;
+  for (const audit of owners) {
+    if (resource === 'main_frame') noteNavigation(audit, details);
+    if (resource === 'script') audit.scripts.noteLoaded(url, initiator);
+  }
+  const start = { id, url: withoutFragment(url), method, resource, initiator, tabId, time };
+  deliver(details, { type: 'request', ...start, ...bodyFrom(details) });
 });
 
 const onSend = whenReady((details: chrome.webRequest.OnSendHeadersDetails) => {
-  deliver(details, ({ engine }) =>
-    engine.traffic.requestHeaders(details.requestId, headersFrom(details.requestHeaders)),
-  );
+  deliver(details, {
+    type: 'request-headers',
+    id: details.requestId,
+    headers: headersFrom(details.requestHeaders),
+  });
 });
 
 const onResponse = whenReady((details: chrome.webRequest.OnHeadersReceivedDetails) => {
-  const { requestId, statusCode, responseHeaders, timeStamp } = details;
-  const isRedirect = statusCode >= 300 && statusCode < 400;
-  if (!isRedirect) navigations.delete(requestId);
-  deliver(
-    details,
-    ({ engine }) => engine.traffic.response(requestId, statusCode, headersFrom(responseHeaders), timeStamp),
-    true,
-  );
+  const { requestId: id, statusCode: status, responseHeaders, timeStamp: time } = details;
+  if (status < 300 || status >= 400) navigations.delete(id);
+  deliver(details, { type: 'response', id, status, headers: headersFrom(responseHeaders), time }, true);
 });
 
 const onFailure = whenReady((details: chrome.webRequest.OnErrorOccurredDetails) => {
   navigations.delete(details.requestId);
-  deliver(details, ({ engine }) => engine.traffic.failed(details.requestId), true);
+  deliver(details, { type: 'request-failed', id: details.requestId }, true);
 });
 
 /**

@@ -1,12 +1,13 @@
 import type { AuditState } from '../core/schema/protocol.js';
-import { TokenChanges } from '../core/token-changes.js';
+import { TokenChanges, type StateChanges } from '../core/token-changes.js';
 import { ignoreFailure, Job, pause } from './timing.js';
 
 const LONG_POLL_MS = 20_000;
 
 /** Builds an audit's state when it has changed, for those who watch it and for the toolbar badge. */
 export class Publisher {
-  readonly tokenChanges = new TokenChanges();
+  /** Only the panel asks for changes, so an audit that Node alone watches does not pay for them. */
+  #tokenChanges: TokenChanges | undefined;
   /** It starts from the clock, so it still grows when the extension's worker is restarted. */
   #revision = Date.now() * 1000;
   #state: AuditState | undefined;
@@ -51,6 +52,11 @@ export class Publisher {
     return this.current();
   }
 
+  changesSince(after: number, state: AuditState): StateChanges {
+    if (!this.#tokenChanges) (this.#tokenChanges = new TokenChanges()).note(state);
+    return this.#tokenChanges.since(after, state);
+  }
+
   /** Lets a state that is about to be published go out ahead of other work. */
   async goFirst(): Promise<void> {
     if (this.#watchers.size === 0 || !this.#publish.isDue) return;
@@ -71,7 +77,7 @@ export class Publisher {
 
   #rebuild(flushed: boolean): AuditState {
     this.#state = this.#build(this.#revision, flushed);
-    this.tokenChanges.note(this.#state);
+    this.#tokenChanges?.note(this.#state);
     return this.#state;
   }
 

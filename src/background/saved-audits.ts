@@ -31,7 +31,6 @@ export interface SavedAudit {
   facts: Facts;
   tabs: Record<number, TabEntry>;
   workers: Record<string, WorkerSession>;
-  paused: boolean;
   includesOtherTabs: boolean;
   debuggerCancelled: boolean;
 }

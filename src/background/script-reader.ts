@@ -1,8 +1,6 @@
 import { AnyMap, originalPositionFor, sourceContentFor, type TraceMap } from '@jridgewell/trace-mapping';
-import type { AuditCore } from '../core/engine/audit-core.js';
-import { noteTargets, targetsIn } from '../core/engine/documents.js';
-import { remember } from '../core/collections.js';
-import { importsOf } from '../core/rules/worker-scripts.js';
+import type { Take } from '../core/engine/events.js';
+import type { Facts } from '../core/facts.js';
 import type { StackFrame } from '../core/schema/report.js';
 import { originOf, parseUrl, withoutQuery } from '../core/urls.js';
 import { PendingWork } from './timing.js';
@@ -14,11 +12,15 @@ const MOST_SENDER_SCRIPTS = 20;
 const FETCH_MS = 4000;
 const LONGEST_SNIPPET = 200;
 
+interface ReaderHost {
+  facts: Facts;
+  take: Take;
+  changed(): void;
+}
+
 /** Reads the audited page's scripts and source maps, never with the user's cookies. */
 export class ScriptReader {
-  /** Service worker scripts and their imports. */
-  readonly workerScripts = new Map<string, string>();
-  readonly #core: AuditCore;
+  readonly #host: ReaderHost;
   readonly #maps = new Map<string, TraceMap | undefined>();
   readonly #positions = new Map<string, StackFrame['original']>();
   readonly #asked = new Set<string>();
@@ -27,8 +29,8 @@ export class ScriptReader {
   readonly #loaded = new Map<string, string | undefined>();
   readonly #senders = new Set<string>();
 
-  constructor(core: AuditCore) {
-    this.#core = core;
+  constructor(host: ReaderHost) {
+    this.#host = host;
   }
 
   noteLoaded(url: string, initiator: string | undefined): void {
@@ -49,21 +51,20 @@ export class ScriptReader {
   }
 
   readServiceWorkers(): void {
-    for (const worker of Object.values(this.#core.facts.serviceWorkers)) {
+    for (const worker of Object.values(this.#host.facts.serviceWorkers)) {
       for (const url of [worker.url, ...worker.imports]) {
-        if (this.#asked.has(url) || this.#asked.size >= MOST_FILES) continue;
+        if (this.#asked.has(url)) continue;
+        if (this.#asked.size >= MOST_FILES) {
+          const reason = `Service workers have more than ${MOST_FILES} scripts, and the rest were not read.`;
+          return this.#host.take({ type: 'gap', surfaces: ['serviceWorker'], reason });
+        }
         this.#asked.add(url);
         this.#pending.add(
           this.#read(url, worker.url).then(({ text }) => {
-            if (text === undefined) {
-              return this.#core.noteGap(
-                ['serviceWorker'],
-                `The script ${withoutQuery(url)} could not be read.`,
-              );
-            }
-            this.workerScripts.set(url, text);
-            for (const imported of importsOf(text, url)) remember(worker.imports, imported);
-            this.#core.needs.changed();
+            const reason = `The script ${withoutQuery(url)} could not be read.`;
+            if (text === undefined)
+              return this.#host.take({ type: 'gap', surfaces: ['serviceWorker'], reason });
+            this.#host.take({ type: 'worker-script', worker: worker.url, url, text });
             this.readServiceWorkers();
           }),
         );
@@ -73,7 +74,7 @@ export class ScriptReader {
 
   /** Reads the scripts of each origin that was seen posting a token only from the receiving end. */
   readSenders(): void {
-    const posts = Object.values(this.#core.facts.exposures).filter(({ via }) => via === 'window');
+    const posts = Object.values(this.#host.facts.exposures).filter(({ via }) => via === 'window');
     for (const { origin } of posts) {
       if (this.#senders.has(origin) || posts.some((each) => each.origin === origin && each.action === 'sent'))
         continue;
@@ -85,7 +86,7 @@ export class ScriptReader {
       const reads = Promise.all(urls.map(([url]) => this.#read(url)));
       this.#pending.add(
         reads.then((files) =>
-          files.forEach(({ text = '' }) => noteTargets(this.#core, origin, targetsIn(text))),
+          this.#host.take({ type: 'page-scripts', origin, texts: files.map(({ text = '' }) => text) }),
         ),
       );
     }
@@ -111,7 +112,7 @@ export class ScriptReader {
   }
 
   #isOwn(url: string): boolean {
-    return this.#core.facts.frameOrigins.includes(originOf(url));
+    return this.#host.facts.frameOrigins.includes(originOf(url));
   }
 
   async #read(url: string, referrer?: string): Promise<{ text?: string; mapUrl?: string | null }> {
@@ -138,7 +139,7 @@ export class ScriptReader {
     const map = address ? (await this.#read(address, url)).text : undefined;
     if (!address || !map) return;
     this.#maps.set(url, new AnyMap(map, address.startsWith('data:') ? url : address));
-    this.#core.needs.changed();
+    this.#host.changed();
   }
 }
 

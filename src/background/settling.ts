@@ -1,6 +1,9 @@
-import { LOGOUT_SETTLES_MS } from '../core/engine/survivors.js';
-import type { Audit } from './audit.js';
+import type { Engine } from '../core/engine/engine.js';
+import type { Take } from '../core/engine/events.js';
+import { LOGOUT_SETTLES_MS } from '../core/engine/session/logouts.js';
+import type { DebuggerSensor } from './debugger/sensor.js';
 import type { FrameLink } from './frame-link.js';
+import type { Sweeper } from './sweeper.js';
 import { pause } from './timing.js';
 
 /** How long the end of an audit waits for requests that are under way. */
@@ -8,23 +11,30 @@ const REQUEST_WAIT_MS = 2000;
 /** How long a call in the page may take to reach the network sensor. */
 const CALL_WAIT_MS = 150;
 
+interface Sensors {
+  isStopped: boolean;
+  engine: Engine;
+  take: Take;
+  sweeper: Sweeper;
+  debugger: DebuggerSensor;
+}
+
 /** Takes in what the probes hold and what is under way. Returns the frames that did not answer. */
-export async function drain(audit: Audit): Promise<FrameLink[]> {
+export async function drain(audit: Sensors): Promise<FrameLink[]> {
   const flushAll = async (): Promise<FrameLink[]> =>
     (await Promise.all([audit.sweeper.flush(), audit.debugger.workers.drain()]))[0];
   const silent = await flushAll();
   const start = Date.now();
-  const isBusy = (): boolean =>
-    audit.engine.traffic.isBusySince(start - REQUEST_WAIT_MS, Date.now() - CALL_WAIT_MS);
+  const isBusy = (): boolean => audit.engine.isBusySince(start - REQUEST_WAIT_MS, Date.now() - CALL_WAIT_MS);
   if (!isBusy()) return silent;
   while (isBusy() && Date.now() - start < REQUEST_WAIT_MS) await pause(10);
   return silent.length > 0 ? silent : flushAll();
 }
 
 /** Waits until the newest logout has had time to clean up, then checks what is left. */
-export async function settleLogout(audit: Audit): Promise<void> {
+export async function settleLogout(audit: Sensors): Promise<void> {
   const pending = (): number | undefined => {
-    const logout = audit.saved.facts.logouts.at(-1);
+    const logout = audit.engine.facts.logouts.at(-1);
     return logout && !logout.settled && !audit.isStopped
       ? logout.endedAt + LOGOUT_SETTLES_MS - Date.now()
       : undefined;
@@ -37,6 +47,6 @@ export async function settleLogout(audit: Audit): Promise<void> {
     if ((pending() ?? 0) > 0 && Date.now() < deadline) continue;
     if (pending() === undefined) return;
     await audit.sweeper.sweepAll();
-    audit.engine.sessions.checkLogout(Date.now());
+    audit.take({ type: 'logout-settled', time: Date.now() });
   }
 }

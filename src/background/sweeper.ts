@@ -1,5 +1,6 @@
-import type { BrowserCookie } from '../core/engine/cookie-jar.js';
-import type { Engine } from '../core/engine/engine.js';
+import type { BrowserCookie } from '../core/cookies/set-cookie.js';
+import type { Take } from '../core/engine/events.js';
+import type { Facts } from '../core/facts.js';
 import { keyOf } from '../core/collections.js';
 import type { FrameRequest, StoreLocation } from '../core/schema/observation.js';
 import { SURFACES } from '../core/schema/terms.js';
@@ -13,6 +14,8 @@ const SWEEP_MS = 180_000;
 const MOST_ROUNDS = 3;
 
 interface SweeperHost {
+  facts: Facts;
+  take: Take;
   frames: Set<FrameLink>;
   tabIds(): number[];
   readJar(origins: string[]): Promise<BrowserCookie[] | undefined>;
@@ -22,7 +25,6 @@ interface SweeperHost {
 export class Sweeper {
   /** False in a browser context with no debugger; `document.cookie` then stands in for the jar. */
   jarIsReadable = true;
-  readonly #engine: Engine;
   readonly #host: SweeperHost;
   readonly #stores = new Map<string, { origin: string; store: StoreLocation }>();
   /** Origins whose databases and caches have been swept since the last cause to sweep them all. */
@@ -32,8 +34,7 @@ export class Sweeper {
   readonly #cookies = new Job(() => this.#readCookies(), { delayMs: 30, restFactor: 2 });
   #causes = 0;
 
-  constructor(engine: Engine, host: SweeperHost) {
-    this.#engine = engine;
+  constructor(host: SweeperHost) {
     this.#host = host;
   }
 
@@ -75,7 +76,6 @@ export class Sweeper {
 
   /** Notes the frames that are still there and did not answer, and the tabs that have no frame to ask. */
   async noteSilent(silent: FrameLink[]): Promise<void> {
-    const { core } = this.#engine;
     const tabIds = this.#host.tabIds();
     const isLinked = (tabId: number): boolean =>
       [...this.#host.frames].some((frame) => frame.tabId === tabId && frame.isTop);
@@ -88,9 +88,9 @@ export class Sweeper {
       ...silent.filter((frame) => this.#host.frames.has(frame)).map(({ origin }) => origin),
       ...unlinked.map(({ url = '' }) => originOf(url)),
     ]);
-    if (origins.size === 0) return core.closeGap('silent');
+    if (origins.size === 0) return this.#host.take({ type: 'gap-closed', key: 'silent' });
     const reason = `A page of ${[...origins].join(', ')} could not be swept: it has crashed, is paused, did not load, or is closed to extensions.`;
-    core.noteGap(SURFACES, reason, 'silent');
+    this.#host.take({ type: 'gap', surfaces: SURFACES, reason, key: 'silent' });
   }
 
   stop(): void {
@@ -137,7 +137,7 @@ export class Sweeper {
   }
 
   async #readCookies(): Promise<void> {
-    const { facts } = this.#engine.core;
+    const { facts } = this.#host;
     const time = Date.now();
     const origins = [
       ...facts.appOrigins,
@@ -146,6 +146,6 @@ export class Sweeper {
     ];
     const cookies = await this.#host.readJar(origins).catch(() => undefined);
     this.jarIsReadable = cookies !== undefined;
-    if (cookies) this.#engine.syncCookies(cookies, time);
+    if (cookies) this.#host.take({ type: 'jar', cookies, time });
   }
 }

@@ -1,7 +1,6 @@
-import { remember } from '../core/collections.js';
 import type { TabReference } from '../core/schema/protocol.js';
 import { SURFACES } from '../core/schema/terms.js';
-import { originOf, withoutQuery } from '../core/urls.js';
+import { originOf } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { CommandError } from './command-error.js';
 import { injectInto, isReachableById } from './injection.js';
@@ -21,7 +20,7 @@ const LATE =
   'The page was running before the audit began, so its earlier calls and responses were missed. Reload it for full coverage.';
 
 /** The tabs of a Puppeteer browser context can be listed, but most calls that take a tab's id fail for them. */
-export async function findTab(reference: TabReference): Promise<KnownTab> {
+async function findTab(reference: TabReference): Promise<KnownTab> {
   const [targets, tabs] = await Promise.all([chrome.debugger.getTargets(), chrome.tabs.query({})]);
   const target = targets.find(({ id, tabId }) =>
     'tabId' in reference ? tabId === reference.tabId : id === reference.targetId,
@@ -62,18 +61,16 @@ export async function joinLate(audit: Audit, tabId: number, url: string): Promis
   const entry = audit.saved.tabs[tabId];
   if (!entry || !url.startsWith('http')) return;
   entry.isLate = true;
-  audit.engine.core.noteGap(SURFACES, LATE, `late:${tabId}`);
-  audit.apply((engine) => engine.address(url, Date.now()));
+  audit.take([
+    { type: 'gap', surfaces: SURFACES, reason: LATE, key: `late:${tabId}` },
+    { type: 'address', url, time: Date.now() },
+  ]);
   await ((await isReachableById(tabId)) ? injectInto(tabId) : audit.debugger.injectInto(tabId));
 }
 
 export async function addTab(audit: Audit, { id, incognito, url }: KnownTab): Promise<void> {
-  const { tabs, facts } = audit.saved;
-  tabs[id] = { isPopup: false, incognito };
-  if (url.startsWith('http')) {
-    facts.url ||= withoutQuery(url);
-    remember(facts.appOrigins, originOf(url));
-  }
+  audit.saved.tabs[id] = { isPopup: false, incognito };
+  if (url.startsWith('http')) audit.take({ type: 'app-page', url });
   await audit.debugger.update();
   await joinLate(audit, id, url);
   audit.publisher.repaint();

@@ -1,5 +1,5 @@
-import { asText } from '../core/decode/bytes.js';
-import type { Headers } from '../core/engine/exchange.js';
+import { asText, toCharacters } from '../core/decode/bytes.js';
+import type { Headers, RequestStart } from '../core/engine/exchange.js';
 
 /** Converts what webRequest reports into the engine's terms. */
 
@@ -9,18 +9,24 @@ export function headersFrom(headers: chrome.webRequest.HttpHeader[] = []): Heade
 
 export function bodyFrom({
   requestBody,
-}: chrome.webRequest.OnBeforeRequestDetails): string | Uint8Array | undefined {
-  if (requestBody?.formData) {
-    const pairs = Object.entries(requestBody.formData).flatMap(([name, values]) =>
-      values.map((value) => [name, typeof value === 'string' ? value : new TextDecoder().decode(value)]),
+}: chrome.webRequest.OnBeforeRequestDetails): Pick<RequestStart, 'body' | 'bodyWithheld'> {
+  if (!requestBody) return {};
+  if (requestBody.formData) {
+    const form = Object.entries(requestBody.formData).flatMap(([name, values]) =>
+      values.map((value): [string, string] => [
+        name,
+        typeof value === 'string' ? value : new TextDecoder().decode(value),
+      ]),
     );
-    return new URLSearchParams(pairs).toString();
+    return { body: { form } };
   }
-  const parts = (requestBody?.raw ?? []).flatMap(
-    ({ bytes }) => (bytes ? new Uint8Array(bytes) : []) as Uint8Array | [],
-  );
-  if (parts.length === 0) return undefined;
+  const { raw = [], error } = requestBody;
+  const parts = raw.flatMap(({ bytes }) => (bytes ? [new Uint8Array(bytes)] : []));
+  // Chrome does not show a file, a Blob or a stream.
+  const bodyWithheld = error !== undefined || parts.length < raw.length;
+  if (parts.length === 0) return { bodyWithheld };
   const whole = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
   parts.reduce((offset, part) => (whole.set(part, offset), offset + part.length), 0);
-  return asText(whole) ?? whole;
+  const text = asText(whole);
+  return { body: text === undefined ? { bytes: btoa(toCharacters(whole)) } : { text }, bodyWithheld };
 }

@@ -70,3 +70,14 @@ export function matchesEndpoint(pattern: string, url: string): boolean {
 export function withoutLoopbackPorts(text: string): string {
   return text.replace(/(localhost|127\.\d{1,3}\.\d{1,3}\.\d{1,3}|\[::1\])(?::|%3A)\d{1,5}/gi, '$1');
 }
+
+/** Whether an address is where a provider sends the user back to, with a code or with tokens. */
+export function isCallback(url: string): boolean {
+  const { search = '', hash = '' } = parseUrl(url) ?? {};
+  const parameters = new URLSearchParams(`${search.slice(1)}&${hash.slice(1)}`);
+  return (
+    (parameters.has('code') && parameters.has('state')) ||
+    parameters.has('access_token') ||
+    parameters.has('id_token')
+  );
+}

@@ -164,9 +164,14 @@ describe('values in pieces', () => {
   const cut = (text, size) => text.match(new RegExp(`.{1,${size}}`, 'g'));
   function storeAll(audit, entries) {
     const source = { origin: APP, url: APP, tabId: 1 };
-    for (const [key, value] of entries)
-      audit.engine.observe({ type: 'set', surface: 'localStorage', key, value, time: Date.now() }, source);
-    audit.engine.settle();
+    const writes = [...entries].map(([key, value]) => ({
+      type: 'set',
+      surface: 'localStorage',
+      key,
+      value,
+      time: Date.now(),
+    }));
+    audit.take(...writes.map((observation) => ({ type: 'observation', observation, source })));
   }
 
   test('numbered keys are one finding at their stem, gone once a piece is', () => {

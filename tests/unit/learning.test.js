@@ -202,7 +202,7 @@ describe('findings', () => {
     const value = randomUUID();
     first.logIn({ refresh_token: value });
     first.store('before', value);
-    const second = createAudit({}, JSON.parse(JSON.stringify(first.facts)));
+    const second = createAudit({}, { facts: JSON.parse(JSON.stringify(first.facts)) });
     second.store('after', value);
     expect(
       stored(second)

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { History } from '../../src/core/engine/history.ts';
+import { History } from '../../src/core/engine/trace/history.ts';
 import { MAX_HISTORY_ENTRIES, MAX_NEW_TOKENS, MAX_PLACES, MAX_TOKENS } from '../../src/core/limits.ts';
 import { createAudit } from '../support/engine.js';
 import { jwt, opaque } from '../support/tokens.js';
@@ -61,7 +61,7 @@ describe('a full ledger', () => {
     audit.logIn({ refresh_token: first, access_token: access });
     audit.store(`kept ${first}`, 'some text');
     audit.exchange(`/logout/${first}/logout`);
-    audit.engine.sessions.checkLogout(Date.now());
+    audit.settle();
     audit.observe({ type: 'remove', surface: 'localStorage', time: Date.now() + 60_000 });
     audit.observe({ type: 'gap', surface: 'console', reason: `A value at ${btoa(first)} was skipped.` });
     const stack = `Error\n    at send (https://app.example/${first}/app.js:1:1)`;
@@ -102,11 +102,12 @@ describe('the history', () => {
   test('can be searched from where an earlier search ended, also once it has dropped entries', () => {
     const history = new History();
     const texts = (skipped) => history.holding([{ value: 'needle' }], skipped).map(([{ text }]) => text);
-    for (let count = 0; count < MAX_HISTORY_ENTRIES - 1; count++) history.add({ text: 'hay' });
-    history.add({ text: 'old needle' });
+    for (let count = 0; count < MAX_HISTORY_ENTRIES - 1; count++)
+      history.add({ sighting: { time: 7 }, text: 'hay' });
+    history.add({ sighting: { time: 7 }, text: 'old needle' });
     const searched = history.added;
-    history.add({ text: 'new needle' });
-    expect(history.hasForgotten).toBe(true);
+    history.add({ sighting: { time: 7 }, text: 'new needle' });
+    expect(history.forgottenUntil).toBe(7);
     expect(texts(searched)).toEqual(['new needle']);
     expect(texts(0)).toEqual(['old needle', 'new needle']);
   });

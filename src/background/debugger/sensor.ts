@@ -1,4 +1,3 @@
-import type { AuditCore } from '../../core/engine/audit-core.js';
 import type { Source, WorkerSource } from '../../core/facts.js';
 import { messageOf } from '../command-error.js';
 import { isReachableById } from '../injection.js';
@@ -7,7 +6,7 @@ import { ignoreFailure, pause, within } from '../timing.js';
 import { AUTO_ATTACH, send, type Debuggee } from './protocol.js';
 import { RunningFrames, type Connect } from './running-frames.js';
 import { TargetOrigins } from './target-origins.js';
-import { WORKER_SURFACES, WorkerProbes } from './workers.js';
+import { noteGap, WORKER_SURFACES, WorkerProbes, type Reporter } from './workers.js';
 
 const LOST_SURFACES = [...WORKER_SURFACES, 'postMessage'] as const;
 const LOSS = 'code inside workers and the target origin of postMessage';
@@ -27,7 +26,7 @@ interface Attachment {
   targetInfo: { targetId: string; type: string; url: string };
 }
 
-interface DebuggerHost {
+interface DebuggerHost extends Reporter {
   ingest(batch: string, source: Source): void;
   connect: Connect;
   /** A service worker has started or been updated. */
@@ -38,7 +37,6 @@ interface DebuggerHost {
 export class DebuggerSensor {
   readonly workers: WorkerProbes;
   readonly #saved: SavedAudit;
-  readonly #core: AuditCore;
   readonly #host: DebuggerHost;
   readonly #targetOrigins: TargetOrigins;
   readonly #runningFrames: RunningFrames;
@@ -47,17 +45,16 @@ export class DebuggerSensor {
   readonly #retries = new Map<number, ReturnType<typeof setTimeout>>();
   #stopped = false;
 
-  constructor(saved: SavedAudit, core: AuditCore, host: DebuggerHost) {
+  constructor(saved: SavedAudit, host: DebuggerHost) {
     this.#saved = saved;
-    this.#core = core;
     this.#host = host;
-    this.workers = new WorkerProbes(core, saved.workers);
+    this.workers = new WorkerProbes(host, saved.workers);
     this.#targetOrigins = new TargetOrigins(`tokentrail${saved.id.replaceAll('-', '')}`);
     this.#runningFrames = new RunningFrames(host.connect);
   }
 
   get isWanted(): boolean {
-    return this.#core.settings.debugger && !this.#saved.debuggerCancelled && !this.#stopped;
+    return this.#saved.settings.debugger && !this.#saved.debuggerCancelled && !this.#stopped;
   }
 
   /** Whether every worker of the audit's tabs is being watched from inside. */
@@ -79,7 +76,8 @@ export class DebuggerSensor {
 
   standAside(origin: string): void {
     this.#targetOrigins.rest();
-    this.#core.noteGap(
+    noteGap(
+      this.#host,
       ['postMessage'],
       `${origin} posted a burst of messages. They were all searched, but their target origins were not all read.`,
     );
@@ -91,10 +89,10 @@ export class DebuggerSensor {
 
   /** Brings the attachments in line with the audit's tabs and settings. */
   async update(): Promise<void> {
-    if (!this.#core.settings.debugger) {
+    if (!this.#saved.settings.debugger) {
       // Turning the setting off and on is how the user takes a cancellation back.
       this.#saved.debuggerCancelled = false;
-      this.#core.noteGap(LOST_SURFACES, `The debugger is turned off, so ${LOSS} are not seen.`, 'debugger');
+      noteGap(this.#host, LOST_SURFACES, `The debugger is turned off, so ${LOSS} are not seen.`, 'debugger');
     }
     if (!this.isWanted) return this.#detachAll();
     await Promise.all(this.#tabIds().map((tabId) => this.#attach(tabId)));
@@ -153,7 +151,8 @@ export class DebuggerSensor {
     }
     if (reason === 'canceled_by_user') {
       this.#saved.debuggerCancelled = true;
-      this.#core.noteGap(
+      noteGap(
+        this.#host,
         LOST_SURFACES,
         `The user cancelled the debugger, so ${LOSS} are no longer seen.`,
         'debugger',
@@ -189,7 +188,7 @@ export class DebuggerSensor {
         debuggee,
         targetId,
         { url, type: workerType },
-        this.#core.facts.appOrigins[0] ?? 'null',
+        this.#saved.facts.appOrigins[0] ?? 'null',
       );
       if (workerType === 'service') this.#host.workerStarted();
       return;
@@ -227,12 +226,13 @@ export class DebuggerSensor {
         return this.#onRefused(tabId, retryMs, messageOf(error));
     }
     if (!this.isWanted) return this.#detachAll();
-    if (this.#attached.has(tabId) && (retryMs > 0 || this.#core.facts.gaps.debugger)) {
+    if (this.#attached.has(tabId) && (retryMs > 0 || this.#saved.facts.gaps.debugger)) {
       const cause =
         retryMs > 0
           ? " (Chrome detaches it for another extension's frame, or a page closed to extensions)"
           : '';
-      this.#core.noteGap(
+      noteGap(
+        this.#host,
         LOST_SURFACES,
         `The debugger was away for a time${cause}, when ${LOSS} were not seen. It is back.`,
         'debugger',
@@ -247,8 +247,8 @@ export class DebuggerSensor {
     const cause = message.includes('chrome-extension')
       ? "Another extension's frame in the page keeps the debugger out"
       : `Chrome refuses the debugger (${message.replace(/\.$/, '')})`;
-    this.#core.noteGap(LOST_SURFACES, `${cause}, so ${LOSS} are not fully seen.`, 'debugger');
-    for (const { url } of Object.values(this.#core.facts.serviceWorkers))
+    noteGap(this.#host, LOST_SURFACES, `${cause}, so ${LOSS} are not fully seen.`, 'debugger');
+    for (const { url } of Object.values(this.#saved.facts.serviceWorkers))
       this.workers.attachByUrl({ url, type: 'service' });
     this.#retry(tabId, Math.max(retryMs, FIRST_RETRY_MS));
   }

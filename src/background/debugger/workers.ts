@@ -1,4 +1,4 @@
-import type { AuditCore } from '../../core/engine/audit-core.js';
+import type { Take } from '../../core/engine/events.js';
 import type { WorkerSource } from '../../core/facts.js';
 import type { Surface } from '../../core/schema/terms.js';
 import { originOf, withoutQuery } from '../../core/urls.js';
@@ -14,14 +14,24 @@ export const WORKER_SURFACES: readonly Surface[] = ['serviceWorker', 'indexedDB'
 const DRAIN_MS = 2000;
 const FIND_ATTEMPTS = 40;
 
+export interface Reporter {
+  take: Take;
+  /** The audit's state should be saved and published. */
+  changed(): void;
+}
+
+export function noteGap(host: Reporter, surfaces: readonly Surface[], reason: string, key?: string): void {
+  host.take({ type: 'gap', surfaces, reason, key });
+}
+
 /** Runs the probe in the workers of one audit. */
 export class WorkerProbes {
-  readonly #core: AuditCore;
+  readonly #host: Reporter;
   readonly #sessions: Record<string, WorkerSession>;
   readonly #starting = new PendingWork();
 
-  constructor(core: AuditCore, sessions: Record<string, WorkerSession>) {
-    this.#core = core;
+  constructor(host: Reporter, sessions: Record<string, WorkerSession>) {
+    this.#host = host;
     this.#sessions = sessions;
   }
 
@@ -122,12 +132,13 @@ export class WorkerProbes {
         exceptionDetails?: object;
       };
       if (exceptionDetails)
-        this.#core.noteGap(
+        noteGap(
+          this.#host,
           WORKER_SURFACES,
           `The probe could not start in the worker ${withoutQuery(source.url)}.`,
         );
       else session.linkId = result.objectId;
-      this.#core.needs.changed();
+      this.#host.changed();
     };
     this.#starting.add(inject());
   }
@@ -136,7 +147,8 @@ export class WorkerProbes {
     const name = withoutQuery(source.url);
     const attempts = source.type === 'shared' ? FIND_ATTEMPTS : 1;
     if (source.type === 'shared') {
-      this.#core.noteGap(
+      noteGap(
+        this.#host,
         WORKER_SURFACES.slice(1),
         `The shared worker ${name} was not watched from its first line: Chrome does not pause shared workers for extensions.`,
       );

@@ -1,13 +1,11 @@
-import type { AuditCore } from '../engine/audit-core.js';
-import { predates } from '../engine/survivors.js';
-import type { Facts, RefreshRequest, TokenRecord } from '../facts.js';
+import { predates, type Facts, type RefreshRequest, type TokenRecord } from '../facts.js';
 import { originOf } from '../urls.js';
 import { checkCors } from './cors.js';
-import { isAllowed } from './plan.js';
+import { CHECKS, isAllowed } from './plan.js';
 import { checkRateLimit } from './rate-limit.js';
-import { Refresher } from './refresher.js';
+import { LiveSession, Refresher } from './refresher.js';
 import { checkReplay } from './replay.js';
-import { CHECKS, LiveSession, Run, type ActiveTools } from './run.js';
+import { Run, type ActiveTools } from './run.js';
 
 const LIVE_CHECKS = CHECKS.slice(1);
 
@@ -15,11 +13,10 @@ const LIVE_CHECKS = CHECKS.slice(1);
  * The order keeps one check from spoiling the next: the logged-out session first, then those that leave the
  * live one working, then the replay that should end it, and last the series that may get the client blocked.
  */
-export async function runActiveChecks(core: AuditCore, tools: ActiveTools): Promise<void> {
-  const { facts, settings } = core;
-  facts.active ??= { checks: [], requests: [] };
+export async function runActiveChecks(tools: ActiveTools): Promise<void> {
+  const { facts, settings } = tools;
   const request = facts.refreshRequest;
-  const run = new Run(core, tools);
+  const run = new Run(tools);
   if (!request)
     return run.inconclusive(CHECKS, 'No refresh request was seen. Log in and let the app refresh once.');
   if (!isAllowed(request.url, settings)) {
@@ -33,7 +30,7 @@ export async function runActiveChecks(core: AuditCore, tools: ActiveTools): Prom
       CHECKS,
       'The refresh request is bound by DPoP, and its proof cannot be made again.',
     );
-  await checkAll(run, request, new Refresher(core, request, tools));
+  await checkAll(run, request, new Refresher(run, request));
 }
 
 /** The newest refresh token of each session that this endpoint's issuer began. */
@@ -45,7 +42,7 @@ function sessionEnds(facts: Facts, request: RefreshRequest): TokenRecord[] {
 }
 
 async function checkAll(run: Run, request: RefreshRequest, refresher: Refresher): Promise<void> {
-  const { facts } = run.core;
+  const { facts } = run.tools;
   const logout = facts.logouts.at(-1);
   // A session that earlier checks have ended would refuse anything, and so prove nothing.
   const ends = sessionEnds(facts, request).filter((token) => !token.spentByChecks);

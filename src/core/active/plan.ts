@@ -3,6 +3,17 @@ import type { ActivePlan } from '../schema/protocol.js';
 import type { Settings } from '../schema/settings.js';
 import { isLoopback, originOf, withoutQuery } from '../urls.js';
 
+export const TITLES = {
+  'refresh-valid-after-logout': 'The refresh token stops working at logout',
+  'cors-credentials-reflected': 'Foreign origins cannot read a refresh',
+  'refresh-replay-accepted': 'A spent refresh token is refused',
+  'refresh-replay-keeps-session': 'A replay ends the session',
+  'refresh-not-rate-limited': 'Refreshes are rate limited',
+} as const;
+
+export type CheckId = keyof typeof TITLES;
+export const CHECKS = Object.keys(TITLES) as CheckId[];
+
 export const RATE_SERIES = 20;
 /** One after logout, two to rotate, two for CORS, two rounds of replay, and the series. */
 export const REQUEST_BUDGET = 1 + 2 + 2 + 4 + RATE_SERIES;

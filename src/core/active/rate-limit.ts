@@ -1,6 +1,7 @@
 import { headerOf } from '../engine/exchange.js';
 import { RATE_SERIES } from './plan.js';
-import type { LiveSession, Run } from './run.js';
+import type { LiveSession } from './refresher.js';
+import type { Run } from './run.js';
 
 export async function checkRateLimit(run: Run, session: LiveSession): Promise<void> {
   const rule = 'refresh-not-rate-limited';

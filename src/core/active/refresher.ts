@@ -1,31 +1,12 @@
 import { secretOf } from '../cookies/credential.js';
 import { isDeletion, parseSetCookie } from '../cookies/set-cookie.js';
 import { visitLayers } from '../decode/layers.js';
-import type { AuditCore } from '../engine/audit-core.js';
-import { headersOf, type Headers } from '../engine/exchange.js';
-import type { RefreshRequest, TokenRecord } from '../facts.js';
-import { labelsOf } from '../report/trails.js';
-import { Certainty } from '../tokens/ledger.js';
+import { headersOf } from '../engine/exchange.js';
+import { labelsOf, type RefreshRequest, type TokenRecord } from '../facts.js';
 import { findShapes, isPossibleToken } from '../tokens/shapes.js';
-import { originOf, withoutQuery } from '../urls.js';
-import { REQUEST_BUDGET } from './plan.js';
-import type { ActiveTools } from './run.js';
-
-export interface OutgoingRequest {
-  method: string;
-  url: string;
-  headers: Headers;
-  body: string;
-}
-
-export interface IncomingResponse {
-  status: number;
-  headers: Headers;
-  body: string;
-}
-
-/** Sends one request with exactly these headers, and follows no redirect. It throws when no reply comes. */
-export type Transport = (request: OutgoingRequest) => Promise<IncomingResponse>;
+import { Vocabulary } from '../tokens/vocabulary.js';
+import { withoutQuery } from '../urls.js';
+import type { IncomingResponse, OutgoingRequest, Run } from './run.js';
 
 export interface Attempt {
   /** `unclear`: a redirect, a server error, a rate limit or no reply, none of which judges the token. */
@@ -44,23 +25,30 @@ const SPELLINGS: ((value: string) => string)[] = [
   (value) => value.replaceAll('/', '\\/'),
 ];
 
+/** Chrome shows a form as its fields, so they are written out again in the encoding that the app used. */
+function encodeForm(fields: [string, string][], contentType: string): string {
+  const boundary = /^multipart\/.*\bboundary="?([^";]+)/i.exec(contentType)?.[1];
+  if (!boundary) return new URLSearchParams(fields).toString();
+  const parts = fields.map(
+    ([name, value]) => `--${boundary}\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`,
+  );
+  return `${parts.join('')}--${boundary}--\r\n`;
+}
+
 /** Repeats the refresh request that the audit saw, with the token of the caller's choice. */
 export class Refresher {
-  readonly #core: AuditCore;
+  readonly #run: Run;
   readonly #request: RefreshRequest;
-  readonly #tools: ActiveTools;
-  #sent = 0;
 
-  constructor(core: AuditCore, request: RefreshRequest, tools: ActiveTools) {
-    this.#core = core;
+  constructor(run: Run, request: RefreshRequest) {
+    this.#run = run;
     this.#request = request;
-    this.#tools = tools;
   }
 
   /** The request with another token in place of its own; undefined if that cannot be told from the rest. */
   withToken(token: TokenRecord): OutgoingRequest | undefined {
     const { method, url, headers, body, tokenId, cookieName } = this.#request;
-    const original = this.#core.facts.tokens[tokenId]?.value ?? '';
+    const original = this.#run.tools.facts.tokens[tokenId]?.value ?? '';
     let swapped = false;
     const swap = (text: string, isEncoded: boolean): string => {
       const spellings = isEncoded ? [...SPELLINGS.slice(1), ...SPELLINGS] : SPELLINGS;
@@ -69,7 +57,7 @@ export class Refresher {
       swapped = true;
       return text.replaceAll(spell(original), () => spell(token.value));
     };
-    const isForm = headersOf(headers, 'content-type').some((type) => type.includes('urlencoded'));
+    const contentType = headersOf(headers, 'content-type')[0] ?? '';
     const path = withoutQuery(url);
     const request = {
       method,
@@ -78,13 +66,18 @@ export class Refresher {
         name,
         swap(value, name === 'cookie' && cookieName !== undefined && value.includes('%')),
       ]),
-      body: swap(body, isForm),
+      body: body?.form
+        ? encodeForm(
+            body.form.map(([name, value]) => [name, swap(value, false)]),
+            contentType,
+          )
+        : swap(body?.text ?? '', contentType.includes('urlencoded')),
     };
     return (swapped as boolean) ? request : undefined;
   }
 
   async attempt(token: TokenRecord, purpose: string, origin?: string): Promise<Attempt> {
-    const { facts, needs } = this.#core;
+    const { facts } = this.#run.tools;
     const request = this.withToken(token);
     const unclear = (answer: string): Attempt => ({
       outcome: 'unclear',
@@ -92,28 +85,14 @@ export class Refresher {
       response: undefined,
       successor: undefined,
     });
-    if (!request || this.#sent >= REQUEST_BUDGET) return unclear('nothing, as the request was not sent');
-    this.#sent++;
-    this.#tools.progress(purpose);
+    if (!request) return unclear('nothing, as the request was not sent');
     if (origin)
       request.headers = [
         ...request.headers.filter(([name]) => name !== 'origin' && name !== 'referer'),
         ['origin', origin],
       ];
-    const entry = {
-      time: Date.now(),
-      purpose,
-      method: request.method,
-      url: withoutQuery(request.url),
-      token: labelsOf(facts).get(token.id) ?? 'refresh token',
-      origin: headersOf(request.headers, 'origin')[0] ?? null,
-      status: null as number | null,
-    };
-    facts.active?.requests.push(entry);
-    token.spentByChecks = true;
-    const response = await this.#tools.send(request).catch(() => undefined);
-    entry.status = response?.status ?? null;
-    needs.changed();
+    const label = labelsOf(facts).get(token.id) ?? 'refresh token';
+    const response = await this.#run.send(request, { purpose, token: label }, token);
     if (!response) return unclear('no reply');
 
     const { status } = response;
@@ -132,13 +111,15 @@ export class Refresher {
     spent: TokenRecord,
     isSuccess: boolean,
   ): { successor: TokenRecord | undefined; issuesTokens: boolean } {
-    const { ledger, vocabulary } = this.#core;
-    const time = Date.now();
+    const { tools } = this.#run;
+    const vocabulary = new Vocabulary(tools.settings);
+    const time = tools.now();
     const { cookieName, url } = this.#request;
+    const names = tools.facts.tokens[this.#request.tokenId]?.names ?? [];
     let issuesTokens = false;
     let next: string | undefined;
     const read = (text: string, name: string): void => {
-      const kind = vocabulary.meaningOf(name).hinted;
+      const kind = names.includes(name) ? 'refresh' : vocabulary.meaningOf(name).hinted;
       if (findShapes(text)?.length) issuesTokens = true;
       if (!kind || !isPossibleToken(text)) return;
       issuesTokens = true;
@@ -150,27 +131,40 @@ export class Refresher {
       if (isDeletion(cookie, time)) continue;
       if (cookie.name === cookieName) next = secretOf(cookie.value, true);
       issuesTokens ||=
-        Object.values(this.#core.facts.issuedCookies).some(({ name }) => name === cookie.name) &&
+        Object.values(this.#run.tools.facts.issuedCookies).some(({ name }) => name === cookie.name) &&
         secretOf(cookie.value, true) !== undefined;
     }
     visitLayers(response.body, '', { text: read });
     for (const [name, value] of response.headers) if (vocabulary.meaningOf(name).stated) read(value, name);
     if (!isSuccess || next === undefined || next === spent.value)
       return { successor: undefined, issuesTokens };
-    const successor = ledger.learn(
-      next,
-      { kind: 'refresh', certainty: Certainty.shown, confirmed: true, time },
-      (token) => {
-        Object.assign(token, {
-          issuer: originOf(url),
-          issuedBy: withoutQuery(url),
-          issuedAt: token.issuedAt ?? time,
-          spentByChecks: true,
-        });
-      },
-    );
-    spent.successor ??= successor.id;
-    spent.rotatedAt ??= time;
+    tools.take({ type: 'active-rotation', spent: spent.id, value: next, url, time });
+    const successor = Object.values(tools.facts.tokens).find(({ value }) => value === next);
     return { successor, issuesTokens: true };
+  }
+}
+
+/** The session that the checks refresh, with its tokens from oldest to newest. */
+export class LiveSession {
+  readonly chain: TokenRecord[];
+  readonly #refresher: Refresher;
+
+  constructor(refresher: Refresher, current: TokenRecord) {
+    this.#refresher = refresher;
+    this.chain = [current];
+  }
+
+  get newest(): TokenRecord {
+    return this.chain.at(-1) as TokenRecord;
+  }
+
+  attempt(token: TokenRecord, purpose: string): Promise<Attempt> {
+    return this.#refresher.attempt(token, purpose);
+  }
+
+  async advance(purpose: string, origin?: string): Promise<Attempt> {
+    const attempt = await this.#refresher.attempt(this.newest, purpose, origin);
+    if (attempt.successor) this.chain.push(attempt.successor);
+    return attempt;
   }
 }

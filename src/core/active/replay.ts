@@ -1,5 +1,5 @@
-import type { Attempt } from './refresher.js';
-import type { LiveSession, Run } from './run.js';
+import type { Attempt, LiveSession } from './refresher.js';
+import type { Run } from './run.js';
 
 export async function checkReplay(run: Run, session: LiveSession): Promise<void> {
   const [replayRule, sessionRule] = ['refresh-replay-accepted', 'refresh-replay-keeps-session'] as const;
@@ -32,7 +32,7 @@ export async function checkReplay(run: Run, session: LiveSession): Promise<void>
     ];
   };
   let [replay, newest] = await round();
-  const seconds = run.core.settings.replayWaitSeconds;
+  const seconds = run.tools.settings.replayWaitSeconds;
   if (replay.outcome === 'accepted' || newest?.outcome === 'accepted') {
     run.tools.progress(`Waiting ${seconds} s for the grace period to end`);
     await run.tools.wait(seconds * 1000);

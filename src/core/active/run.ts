@@ -1,91 +1,92 @@
-import type { AuditCore } from '../engine/audit-core.js';
-import type { ActiveOutcome, TokenRecord } from '../facts.js';
-import type { Severity } from '../schema/terms.js';
-import type { Attempt, Refresher, Transport } from './refresher.js';
+import type { ActiveEvent } from '../engine/events.js';
+import type { Headers } from '../engine/exchange.js';
+import type { ActiveOutcome, Facts, TokenRecord } from '../facts.js';
+import type { ActiveRequest } from '../schema/report.js';
+import type { Settings } from '../schema/settings.js';
+import { withoutQuery } from '../urls.js';
+import { REQUEST_BUDGET, TITLES, type CheckId } from './plan.js';
 
-const TITLES = {
-  'refresh-valid-after-logout': 'The refresh token stops working at logout',
-  'cors-credentials-reflected': 'Foreign origins cannot read a refresh',
-  'refresh-replay-accepted': 'A spent refresh token is refused',
-  'refresh-replay-keeps-session': 'A replay ends the session',
-  'refresh-not-rate-limited': 'Refreshes are rate limited',
-} as const;
+export interface OutgoingRequest {
+  method: string;
+  url: string;
+  headers: Headers;
+  body: string;
+}
 
-type CheckId = keyof typeof TITLES;
-export const CHECKS = Object.keys(TITLES) as CheckId[];
+export interface IncomingResponse {
+  status: number;
+  headers: Headers;
+  body: string;
+}
 
 export interface ActiveTools {
-  send: Transport;
+  /** Read only: all that the checks find out goes through `take`. */
+  facts: Facts;
+  settings: Settings;
+  take(event: ActiveEvent): void;
+  /** Sends one request with exactly these headers, and follows no redirect. It throws when no reply comes. */
+  send(request: OutgoingRequest): Promise<IncomingResponse>;
+  now(): number;
   wait(ms: number): Promise<void>;
   progress(text: string): void;
 }
 
-/** One run of the active checks, and its verdicts. */
+/** One run of the active checks: its requests, within the budget, and its verdicts. */
 export class Run {
-  readonly core: AuditCore;
   readonly tools: ActiveTools;
-  readonly #url: string;
+  #sent = 0;
 
-  constructor(core: AuditCore, tools: ActiveTools) {
-    this.core = core;
+  constructor(tools: ActiveTools) {
     this.tools = tools;
-    this.#url = core.facts.refreshRequest?.url ?? '';
+  }
+
+  /** Undefined when no reply came, or the budget is used up. `spent` is the refresh token that it uses up. */
+  async send(
+    request: OutgoingRequest,
+    about: Pick<ActiveRequest, 'purpose' | 'token'>,
+    spent?: TokenRecord,
+  ): Promise<IncomingResponse | undefined> {
+    if (++this.#sent > REQUEST_BUDGET) return undefined;
+    const { method, url, headers } = request;
+    const time = this.tools.now();
+    this.tools.progress(about.purpose);
+    const response = await this.tools.send(request).catch(() => undefined);
+    const origin = headers.find(([name]) => name === 'origin')?.[1] ?? null;
+    const entry = {
+      time,
+      ...about,
+      method,
+      url: withoutQuery(url),
+      origin,
+      status: response?.status ?? null,
+    };
+    this.tools.take({ type: 'active-request', request: entry, spent: spent?.id });
+    return response;
   }
 
   inconclusive(rules: CheckId[], reason: string): void {
     for (const rule of rules) this.conclude(rule, 'inconclusive', reason);
   }
 
-  /** A later run that could not judge leaves an earlier verdict standing. */
+  doNotApply(rules: CheckId[], reason: string): void {
+    for (const rule of rules) this.conclude(rule, 'inconclusive', reason, undefined, { applies: false });
+  }
+
   conclude(
     rule: CheckId,
     status: ActiveOutcome['status'],
     reason: string,
     token?: TokenRecord,
-    severity?: Severity,
+    more?: Partial<ActiveOutcome>,
   ): void {
-    const { facts, needs } = this.core;
-    if (!facts.active) return;
-    const earlier = facts.active.checks.find((check) => check.rule === rule);
-    if (status === 'inconclusive' && earlier && earlier.status !== 'inconclusive') return;
-    const outcome = {
-      rule,
-      title: TITLES[rule],
-      status,
-      reason,
-      severity,
-      url: this.#url,
+    const about = {
+      url: this.tools.facts.refreshRequest?.url ?? '',
       tokenId: token?.id ?? '',
-      time: Date.now(),
+      time: this.tools.now(),
     };
-    facts.active.checks = CHECKS.flatMap((id) =>
-      id === rule ? outcome : (facts.active?.checks.find((check) => check.rule === id) ?? []),
-    );
-    needs.changed();
-  }
-}
-
-/** The session that the checks refresh, with its tokens from oldest to newest. */
-export class LiveSession {
-  readonly chain: TokenRecord[];
-  readonly #refresher: Refresher;
-
-  constructor(refresher: Refresher, current: TokenRecord) {
-    this.#refresher = refresher;
-    this.chain = [current];
-  }
-
-  get newest(): TokenRecord {
-    return this.chain.at(-1) as TokenRecord;
-  }
-
-  attempt(token: TokenRecord, purpose: string): Promise<Attempt> {
-    return this.#refresher.attempt(token, purpose);
-  }
-
-  async advance(purpose: string, origin?: string): Promise<Attempt> {
-    const attempt = await this.#refresher.attempt(this.newest, purpose, origin);
-    if (attempt.successor) this.chain.push(attempt.successor);
-    return attempt;
+    this.tools.take({
+      type: 'active-outcome',
+      outcome: { rule, title: TITLES[rule], status, reason, ...about, ...more },
+    });
   }
 }

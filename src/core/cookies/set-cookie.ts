@@ -17,6 +17,9 @@ export interface SetCookie {
   expiresAt?: number | undefined;
 }
 
+/** A cookie in the browser's own jar. */
+export type BrowserCookie = SetCookie & { hostOnly: boolean; host: string; path: string };
+
 const LONGEST_PAIR = 4096;
 const LONGEST_ATTRIBUTE = 1024;
 

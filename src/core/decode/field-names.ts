@@ -6,12 +6,22 @@ const NAMING_KEYS = ['credentialType', 'key', 'name', 'kind', 'type', 'id'];
 
 export type Holder = Record<string, unknown>;
 
+/** Firebase's installation record has fields named refreshToken and authToken, and identifies no user. */
+function isInstallation(holder: Holder): boolean {
+  const { fid, name } = holder;
+  if (typeof fid !== 'string' || !/^[c-f][\w-]{21}$/.test(fid)) return false;
+  return (
+    'registrationStatus' in holder || (typeof name === 'string' && name.endsWith(`/installations/${fid}`))
+  );
+}
+
 /** The name that describes `holder[key]`. A generic key, such as `value`, borrows one from around it. */
 export function nameOfField(holder: Holder, key: string, holderName: string): string {
-  // Firebase's installation record has fields named refreshToken and authToken, and identifies no user.
-  if (holderName === PUBLIC_RECORD || 'fid' in holder) return PUBLIC_RECORD;
+  if (holderName === PUBLIC_RECORD || isInstallation(holder)) return PUBLIC_RECORD;
   if (key === 'id' && /session$/i.test(holderName)) return 'session id';
   if (key.length > 8 || !GENERIC_KEY.test(key)) return key;
+  // A GraphQL mutation called refreshToken returns { token, refreshToken }.
+  if (Object.hasOwn(holder, holderName)) return key;
   let name = holderName;
   for (const naming of NAMING_KEYS) {
     const sibling = holder[naming];

@@ -5,7 +5,14 @@ import { nameOfField, visitPairs, type Holder } from './field-names.js';
 import { inflateFramed, inflateRaw } from './inflate.js';
 import { LimitReached } from './limit-reached.js';
 import { BYTES, decompressLz, RAW, SIX_BIT, UTF16, type Packing } from './lz-string.js';
-import { fromNumbers, parseJson, percentDecode, splitEmbeddedJson, unescapeBackslashes } from './text.js';
+import {
+  fromNumbers,
+  parseJson,
+  percentDecode,
+  splitEmbeddedJson,
+  unescapeBackslashes,
+  UUID,
+} from './text.js';
 
 /** The name of text that was glued together from a list. Its edges are unknown, so it is only searched. */
 export const JOINED = 'joined pieces';
@@ -47,8 +54,8 @@ const SHORTEST_RUN = 11;
 const SHORTEST_STREAM = 14;
 const BASE64_RUN = /[\w+/-]{11,}/g;
 /** Text that encodes nothing, and is most of what apps store: a UUID, or words too short to be base64. */
-const INERT = /^(?:[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\w.-]{0,10}(?: [\w.-]{0,10}){0,40})$/i;
-const UUIDS = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
+const INERT = new RegExp(`^(?:${UUID}|[\\w.-]{0,10}(?: [\\w.-]{0,10}){0,40})$`, 'i');
+const UUIDS = new RegExp(UUID, 'gi');
 const HEX_RUN = /[\da-f]{16,}/gi;
 // oxlint-disable-next-line no-control-regex
 const NOT_PLAIN = /[^\t\n\r\x20-\x7e]/;

@@ -1,5 +1,7 @@
 import { asText, fromCharacters } from './bytes.js';
 
+export const UUID = String.raw`[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}`;
+
 const CLOSING: Record<string, string> = { '{': '}', '[': ']', '"': '"' };
 
 /** The parsed value, or undefined unless the whole text is a JSON object, array or string. */

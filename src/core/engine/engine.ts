@@ -1,238 +1,145 @@
-import { visitPairs } from '../decode/field-names.js';
-import { percentDecode } from '../decode/text.js';
 import { remember } from '../collections.js';
-import type { Facts, Route, Source } from '../facts.js';
-import type { Observation, ObservationOf } from '../schema/observation.js';
+import type { Facts } from '../facts.js';
 import type { Settings } from '../schema/settings.js';
-import { Certainty } from '../tokens/ledger.js';
-import { isPlausibleToken } from '../tokens/shapes.js';
-import { originOf, parseUrl, withoutQuery } from '../urls.js';
-import { traceUrl, urlRoute } from './addresses.js';
-import { Areas } from './areas.js';
-import { AuditCore, type Needs } from './audit-core.js';
-import { CookieJar, type BrowserCookie } from './cookie-jar.js';
-import { CredentialCookies } from './credential-cookies.js';
-import { noteTargets, readDocument } from './documents.js';
-import { isCallback } from './intent.js';
-import { noteServiceWorker } from './service-workers.js';
-import { Sessions } from './sessions.js';
-import { Stores } from './stores.js';
-import type { OnFound } from './tracer.js';
-import { Traffic } from './traffic.js';
+import { SURFACES } from '../schema/terms.js';
+import { Vocabulary } from '../tokens/vocabulary.js';
+import { originOf, withoutQuery } from '../urls.js';
+import type { ActiveEvent, AuditEvent } from './events.js';
+import { Journal, type Needs } from './journal.js';
+import { Learner } from './learn/learner.js';
+import { Ledger } from './learn/ledger.js';
+import { Session } from './session/index.js';
+import { Trace } from './trace/index.js';
 
-interface Passage {
-  value?: unknown;
-  series?: unknown[] | undefined;
-  time: number;
-  stack?: string | undefined;
-}
-
-/** Turns what the sensors saw into the facts of one audit. It judges nothing. */
+/** Turns events into the facts of one audit, through three stages: learn, trace and session. */
 export class Engine {
-  readonly core: AuditCore;
-  readonly traffic: Traffic;
-  readonly sessions: Sessions;
-  readonly #areas: Areas;
-  readonly #stores: Stores;
-  readonly #jar: CookieJar;
-  readonly #credentials: CredentialCookies;
+  readonly facts: Facts;
+  readonly ledger: Ledger;
+  readonly #journal: Journal;
+  readonly #vocabulary: Vocabulary;
+  readonly #learner: Learner;
+  readonly #trace: Trace;
+  readonly #session: Session;
 
-  constructor(facts: Facts, settings: Settings, needs: Needs) {
-    this.core = new AuditCore(facts, settings, needs);
-    this.#areas = new Areas(this.core);
-    this.#stores = new Stores(this.core);
-    this.#jar = new CookieJar(this.core, this.#areas);
-    this.#credentials = new CredentialCookies(this.core, this.#jar);
-    this.sessions = new Sessions(this.core);
-    this.traffic = new Traffic(this.core, this.#jar, this.#credentials, this.sessions);
+  constructor(facts: Facts, settings: Settings) {
+    this.facts = facts;
+    this.#journal = new Journal(facts);
+    this.#vocabulary = new Vocabulary(settings);
+    this.ledger = new Ledger(this.#journal);
+    this.#learner = new Learner(this.#journal, this.ledger, this.#vocabulary);
+    this.#trace = new Trace(this.#journal, this.#learner);
+    this.#session = new Session(this.#journal, this.#learner, this.#trace.recent);
   }
 
-  /** Ends a batch of input: looks for values that it brought in pieces, and back for the tokens that it taught. */
-  settle(): void {
-    this.#areas.settle();
-    this.core.tracer.lookBack();
+  /** The text of service worker scripts, by URL. */
+  get scripts(): ReadonlyMap<string, string> {
+    return this.#trace.workerScripts;
   }
 
-  observe(observation: Observation, source: Source): void {
-    const { origin, tabId } = source;
-    switch (observation.type) {
-      case 'set':
-      case 'remove':
-      case 'area': {
-        const { surface, time } = observation;
-        const area = { surface, origin, tabId: surface === 'sessionStorage' ? tabId : undefined };
-        if (observation.type === 'set')
-          return this.#areas.set(area, observation.key, observation.value, observation);
-        if (observation.type === 'remove') return this.#areas.remove(area, observation.key, time);
-        return this.#areas.replace(area, observation.entries, time);
+  /** The only way in. Returns what the browser side should do next. */
+  take(events: Iterable<AuditEvent>): Needs {
+    for (const event of events) this.#guarded(() => this.#route(event));
+    this.#guarded(() => this.#trace.settle());
+    this.#guarded(() => this.#session.settle());
+    const { needs } = this.#journal;
+    this.#journal.needs = { stores: [] };
+    return needs;
+  }
+
+  /** Whether a request that began after `time` still waits, or a call after `callsSince` has yet to go out. */
+  isBusySince(time: number, callsSince: number): boolean {
+    return this.#trace.traffic.isBusySince(time, callsSince);
+  }
+
+  /** A fault in reading one thing must not stop the audit, nor pass in silence. */
+  #guarded(work: () => void): void {
+    const { touched } = this.#journal;
+    try {
+      work();
+      for (const exchange of touched) {
+        this.#trace.review(exchange);
+        this.#session.review(exchange);
       }
-      case 'put':
-      case 'read':
-      case 'records':
-        return this.#stores.records(observation, source);
-      case 'changed':
-        return this.#stores.changed(observation, source);
-      case 'sweep-start':
-      case 'sweep-end':
-        return this.#stores.sweepBracket(observation, source);
-      case 'cookie':
-        return this.#jar.fromScript(observation.line, source, observation);
-      case 'cookies':
-        return this.#jar.fromDocument(observation.header, source, observation.time);
-      case 'broadcast':
-      case 'broadcast-received': {
-        const action = observation.type === 'broadcast' ? 'sent' : 'received';
-        return this.#pass(observation, source, {
-          surface: 'broadcastChannel',
-          origin,
-          location: observation.location,
-          action,
-        });
+    } catch (error) {
+      // The message is left out: it could quote the value.
+      const kind = error instanceof Error ? error.name : 'error';
+      this.#journal.gap(SURFACES, `Something that was observed could not be processed (${kind}).`, 'fault');
+    }
+    if (touched.size > 0) touched.clear();
+  }
+
+  #route(event: AuditEvent): void {
+    const { facts } = this;
+    const journal = this.#journal;
+    switch (event.type) {
+      case 'observation': {
+        const { observation, source } = event;
+        if (observation.type === 'covered') return this.#route(observation);
+        if (observation.type === 'gap') return journal.gap([observation.surface], observation.reason);
+        if (observation.type === 'login-form') return this.#session.loginForm(observation, source);
+        return this.#trace.observe(observation, source);
       }
-      case 'post': {
-        const { target } = observation;
-        const peer = target === undefined ? observation.peer : target === '*' ? target : originOf(target);
-        const via = target === undefined ? 'port' : 'window';
-        return this.#pass(observation, source, {
-          surface: 'postMessage',
-          origin,
-          location: peer ?? '',
-          action: 'sent',
-          via,
-          peer,
-        });
-      }
-      case 'post-received': {
-        // As for every message, `origin` is the sender and `peer` the receiver.
-        const { via, peer: sender } = observation;
-        return this.#pass(observation, source, {
-          surface: 'postMessage',
-          origin: sender,
-          location: origin,
-          action: 'received',
-          via,
-          peer: origin,
-        });
-      }
-      case 'post-burst':
-        return noteTargets(this.core, origin, observation);
-      case 'console':
-        return this.#pass(observation, source, {
-          surface: 'console',
-          origin,
-          location: observation.location,
-          action: 'shown',
-        });
-      case 'call':
-        return this.traffic.call(observation, source);
-      case 'response':
-        return this.traffic.body(observation, source);
-      case 'history':
-        this.address(observation.url, observation.time, observation.stack);
-        return this.#pass(observation, source, {
-          surface: 'url',
-          origin,
-          location: 'history.state',
-          action: 'shown',
-          via: 'state',
-        });
-      case 'cipher':
-        return this.#cipher(observation);
-      case 'document':
-        return readDocument(this.core, observation, source);
-      case 'gap':
-        return this.core.noteGap([observation.surface], observation.reason);
-      case 'request-body':
-      case 'socket-sent':
-      case 'socket-received':
-      case 'typed':
-      case 'login-form':
-      case 'snapshot':
+      case 'app-page':
+        facts.url ||= withoutQuery(event.url);
+        return this.#list(facts.appOrigins, originOf(event.url));
+      case 'frame':
+        return this.#list(facts.frameOrigins, event.origin);
       case 'covered':
-      case 'shared-worker':
-        return;
+        return event.surfaces.forEach((surface) => this.#list((facts.covered[event.sensor] ??= []), surface));
+      case 'gap':
+        return journal.gap(event.surfaces, event.reason, event.key);
+      case 'gap-closed':
+        return journal.closeGap(event.key);
+      case 'logout-marked':
+        return this.#session.logouts.mark(event.time);
+      case 'logout-settled':
+        return this.#session.logouts.check(event.time);
+      case 'paused':
+        facts.paused = event.paused;
+        if (event.paused) journal.gap(SURFACES, 'Recording was paused for a time.', 'paused');
+        else journal.sweep('all');
+        return journal.changed();
+      case 'cleared':
+        return this.#clear(event.time);
+      case 'configured':
+        this.#vocabulary.configure(event.settings);
+        return journal.changed();
+      case 'active-request':
+      case 'active-rotation':
+      case 'active-outcome':
+        return this.#noteActive(event);
       default:
-        return noteServiceWorker(this.core, observation, source);
+        return this.#trace.take(event);
     }
   }
 
-  /** A frame's address, after a navigation or a change of history. */
-  address(url: string, time: number, stack?: string): void {
-    const { exposures, facts, ledger, vocabulary } = this.core;
-    if (isCallback(url)) remember(facts.authPages, withoutQuery(url));
-    // The implicit flow issues tokens in the fragment, which no request shows.
-    visitPairs(parseUrl(url)?.hash ?? '', (encoded, name) => {
-      const kind = vocabulary.meaningOf(name).stated;
-      const value = percentDecode(encoded);
-      if (kind && isPlausibleToken(value))
-        ledger.learn(value, { kind, certainty: Certainty.named, confirmed: true, time });
-    });
-    traceUrl(this.core, url, { time }, (via) => (found) => {
-      // The request, the navigation and the probe may each report one address.
-      exposures.record(urlRoute(url, via), found, { time, stack, again: true });
-    });
-  }
-
-  /** `cookies` is the browser's jar as it was at `time`. */
-  syncCookies(cookies: BrowserCookie[], time: number): void {
-    const { facts } = this.core;
-    for (const [cookie, record] of this.#jar.sync(
-      cookies,
-      [...facts.appOrigins, ...facts.frameOrigins],
-      time,
-    )) {
-      this.#credentials.adopt(cookie, record, time);
-    }
-    this.settle();
-  }
-
-  tabClosed(tabId: number, time: number): void {
-    const { exposures } = this.core;
-    for (const holding of exposures.holdings('sessionStorage')) {
-      if (holding.tabId === tabId) exposures.release(holding, Infinity, time);
-    }
+  #list<Item>(list: Item[], item: Item): void {
+    if (remember(list, item, 200)) this.#journal.changed();
   }
 
   /** Forgets what has happened. Tokens and their present places stay, so tracing goes on. */
-  clear(): void {
-    const { facts, exposures, tracer, needs } = this.core;
-    exposures.clear();
-    tracer.forget();
-    Object.assign(facts, {
-      issuedCookies: {},
-      tokenResponses: {},
-      refreshes: [],
-      logouts: [],
-      authPages: [],
-      active: null,
-      clearedAt: Date.now(),
-    });
-    needs.changed();
+  #clear(clearedAt: number): void {
+    this.#trace.clear();
+    const lists = { refreshes: [], logouts: [], authPages: [] };
+    Object.assign(this.facts, { ...lists, issuedCookies: {}, tokenResponses: {}, active: null, clearedAt });
+    if (!this.facts.paused) this.#journal.closeGap('paused');
+    this.#journal.changed();
   }
 
-  #pass({ value, series = [value], time, stack }: Passage, { worker }: Source, route: Route): void {
-    const { tracer, exposures } = this.core;
-    const search = { recognise: true, time, surface: route.surface, place: route.location || 'a message' };
-    const onFound: OnFound = (found, { again }) => {
-      exposures.record({ ...route, worker }, found, { time, stack, again });
-    };
-    for (const each of series) tracer.trace(each, search, onFound);
-  }
-
-  #cipher({ head, reachable, value, time }: ObservationOf<'cipher'>): void {
-    const { tracer, ledger, needs } = this.core;
-    tracer.trace(
-      value,
-      { recognise: true, time, surface: 'indexedDB', place: 'WebCrypto' },
-      (found, { late }) => {
-        const isNew = ledger.addCipher(
-          head,
-          [...found.keys()].map(({ id }) => id),
-          reachable,
-        );
-        // What is being decrypted, or was encrypted before its token was learned, is stored already.
-        if (isNew) needs.sweep(late ? 'all' : 'flat');
-      },
-    );
+  #noteActive(event: ActiveEvent): void {
+    const active = (this.facts.active ??= { checks: {}, requests: [] });
+    const spent = 'spent' in event ? this.facts.tokens[event.spent ?? ''] : undefined;
+    if (spent) spent.spentByChecks = true;
+    if (event.type === 'active-request') active.requests.push(event.request);
+    else if (event.type === 'active-rotation') {
+      const [successor] = this.#learner.weigh({ ...event, type: 'rotated-by-check' });
+      if (spent) this.#session.refreshes.link(spent, successor, event.time);
+    } else {
+      const { rule, status } = event.outcome;
+      const earlier = active.checks[rule]?.status ?? 'inconclusive';
+      // A later run that could not judge leaves an earlier verdict standing.
+      if (status !== 'inconclusive' || earlier === 'inconclusive') active.checks[rule] = event.outcome;
+    }
+    this.#journal.changed();
   }
 }

@@ -1,17 +1,20 @@
-import type { TokenRecord, Via } from '../facts.js';
+import type { Body, LoginAttempt, Refresh, TokenRecord, Via } from '../facts.js';
 
 export type Headers = [name: string, value: string][];
 
 export interface RequestStart {
+  /** The hops of a redirect share one id. */
   id: string;
   url: string;
   method: string;
   /** As `webRequest` names it: main_frame, xmlhttprequest, image… */
-  type: string;
+  resource: string;
   initiator: string | undefined;
   /** -1 for a service or shared worker. */
   tabId: number;
-  body: string | Uint8Array | undefined;
+  body?: Body | undefined;
+  /** It has a body, or parts of one, that Chrome does not show to the request listeners. */
+  bodyWithheld?: boolean | undefined;
   time: number;
 }
 
@@ -21,17 +24,32 @@ export interface Exchange extends RequestStart {
   status?: number;
   responseHeaders: Headers;
   end?: number;
+  /** The hop that redirected to it. */
+  previous?: Exchange | undefined;
   /** It carries a password, a code or an assertion. */
-  isLogin: boolean;
+  isLogin?: boolean;
   /** It carries a user name, or asks for a login by its path. */
-  suggestsLogin: boolean;
-  isRefreshGrant: boolean;
-  isLogout: boolean;
+  suggestsLogin?: boolean;
+  isRefreshGrant?: boolean;
+  /** By its words it logs somebody out, or revokes something. */
+  ending?: 'logout' | 'revocation';
+  /** Its path or body names a thing that it acts on, such as a device or an invitation. */
+  namesThing?: boolean;
+  /** It is part of a logout. */
+  isLogout?: boolean;
   /** The tokens that it carries, and in which part. */
   carried: Map<TokenRecord, Via>;
   /** The tokens that its response hands out. */
   issued: Map<TokenRecord, Via>;
-  bodySeen: boolean;
+  /** The probe has reported the call, the request's body, the response's body. */
+  callSeen?: boolean;
+  bodyReported?: boolean;
+  replySeen?: boolean;
+  /** The response's body says that the call failed, whatever its status. */
+  replyRefuses?: boolean;
+  deletesCredential?: boolean;
+  /** The names of the cookies that it sets anew, and that were there before the audit. */
+  replacesOldCookies?: string[];
   /** Its Set-Cookie lines that have not been found to be credentials. */
   openCookies: string[];
   stack: string;
@@ -39,6 +57,13 @@ export interface Exchange extends RequestStart {
   page?: string | undefined;
   /** Records that want the call stack, which can arrive after the request. */
   awaitingStack: { stack: string }[];
+  login?: LoginAttempt | undefined;
+  refresh?: Refresh;
+}
+
+export function openExchange(start: RequestStart): Exchange {
+  const lists = { requestHeaders: [], responseHeaders: [], openCookies: [], awaitingStack: [] };
+  return { ...start, ...lists, carried: new Map(), issued: new Map(), stack: '' };
 }
 
 export function headerOf(headers: Headers, name: string): string | undefined {
@@ -56,5 +81,5 @@ export function succeeded({ status }: Exchange): boolean {
 export function wantStack(exchange: Exchange, record: { stack: string } | undefined): void {
   if (!record || record.stack) return;
   record.stack = exchange.stack;
-  if (!exchange.stack) exchange.awaitingStack.push(record);
+  if (!exchange.stack && !exchange.awaitingStack.includes(record)) exchange.awaitingStack.push(record);
 }

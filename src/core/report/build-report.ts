@@ -1,40 +1,33 @@
-import { REQUEST_BUDGET } from '../active/plan.js';
+import { CHECKS, REQUEST_BUDGET } from '../active/plan.js';
 import { verdictsOf } from '../cookies/verdicts.js';
-import { PlaceIndex } from '../engine/places.js';
-import type { Exposure, Facts, TokenRecord } from '../facts.js';
+import type { Engine } from '../engine/engine.js';
+import type { Exposure } from '../facts.js';
+import { fixesOf } from '../fixes/fixes.js';
+import { PlaceIndex } from '../places.js';
 import { openTokenIds } from '../rules/drafts.js';
-import type { RuleContext } from '../rules/rule.js';
-import { hasFetchHandler, isScopeWidened } from '../rules/worker-scripts.js';
-import {
-  REPORT_VERSION,
-  type Cookie,
-  type Coverage,
-  type Finding,
-  type Report,
-  type ServiceWorkerInfo,
-} from '../schema/report.js';
+import { RULES } from '../rules/index.js';
+import type { Rule, RuleContext } from '../rules/rule.js';
+import { REPORT_VERSION, type Cookie, type Report, type ServiceWorkerInfo } from '../schema/report.js';
 import type { Settings } from '../schema/settings.js';
 import { SURFACES, type Surface } from '../schema/terms.js';
-import type { Matcher } from '../tokens/matcher.js';
 import { withoutQuery } from '../urls.js';
+import { hasFetchHandler, isScopeWidened } from '../worker-scripts.js';
 import { buildChecklist } from './checklist.js';
+import { coverageOf, NO_PAGE } from './coverage.js';
 import { collectFindings, ignoreFor } from './findings.js';
+import { describeLogin } from './login.js';
 import { Redactor } from './redactor.js';
 import type { FrameResolver } from './stacks.js';
+import { standingFacts } from './standing.js';
 import { describeTokens } from './trails.js';
 
 /** How long one end of a message waits for the other's report. */
 export const MESSAGE_SETTLES_MS = 400;
 
-const NO_PAGE =
-  'No page was watched: the tab showed no http or https document that the extension may run in.';
-const MOST_REASONS = 4;
-
 export interface ReportInput {
-  facts: Facts;
+  engine: Pick<Engine, 'facts' | 'ledger' | 'scripts'>;
   settings: Settings;
-  tokens: Matcher<TokenRecord>;
-  scripts: ReadonlyMap<string, string>;
+  rules?: readonly Rule[];
   resolve: FrameResolver;
   version: string;
   now: number;
@@ -42,7 +35,8 @@ export interface ReportInput {
   flushed: boolean;
 }
 
-function contextOf({ facts, settings, scripts, now, flushed }: ReportInput): RuleContext {
+function contextOf({ engine, settings, now, flushed }: ReportInput): RuleContext {
+  const facts = standingFacts(engine.facts, settings);
   const bySurface = new Map<Surface, Exposure[]>(SURFACES.map((surface) => [surface, []]));
   for (const exposure of Object.values(facts.exposures)) {
     if (openTokenIds(exposure).length > 0) bySurface.get(exposure.surface)?.push(exposure);
@@ -52,7 +46,7 @@ function contextOf({ facts, settings, scripts, now, flushed }: ReportInput): Rul
   return {
     facts,
     settings,
-    scripts,
+    scripts: engine.scripts,
     token: (id) => facts.tokens[id] ?? facts.forgotten[id],
     exposures: (surface) => bySurface.get(surface) ?? [],
     exposuresAt: (place) => exposures.at(place),
@@ -61,38 +55,17 @@ function contextOf({ facts, settings, scripts, now, flushed }: ReportInput): Rul
   };
 }
 
-function coverageOf(facts: Facts, redact: Redactor): Coverage[] {
-  return SURFACES.map((surface): Coverage => {
-    if (facts.frameOrigins.length === 0) return { surface, status: 'unwatched', reason: NO_PAGE };
-    const reasons = [
-      ...new Set(
-        Object.values(facts.gaps)
-          .filter(({ surfaces }) => surfaces.includes(surface))
-          .map(({ reason }) => redact.text(reason)),
-      ),
-    ];
-    if (reasons.length === 0) return { surface, status: 'watched' };
-    const more =
-      reasons.length > MOST_REASONS ? ` There are ${reasons.length - MOST_REASONS} more gaps.` : '';
-    return { surface, status: 'partial', reason: reasons.slice(0, MOST_REASONS).join(' ') + more };
-  });
-}
-
-function cookiesOf(context: RuleContext, redact: Redactor): Cookie[] {
+function cookiesOf(context: RuleContext): Cookie[] {
   const { facts } = context;
   const stored = new Set(Object.values(facts.cookies).map(({ issuedAs }) => issuedAs));
   return Object.entries(facts.issuedCookies).map(([key, cookie]) => ({
-    ...redact.deep({ name: cookie.name, origin: cookie.origin, setBy: cookie.setBy }),
+    name: cookie.name,
+    origin: cookie.origin,
+    setBy: cookie.setBy,
     tokenKind: context.token(cookie.tokenIds.at(-1) ?? '')?.kind ?? 'session',
     state: stored.has(key) ? 'stored' : cookie.rejection ? 'rejected' : 'removed',
-    ...(cookie.rejection && {
-      rejection: redact.text(`The browser dropped it because ${cookie.rejection}.`),
-    }),
-    attributes: verdictsOf(cookie).map((each) => ({
-      ...each,
-      value: redact.text(each.value),
-      note: redact.text(each.note),
-    })),
+    ...(cookie.rejection && { rejection: `The browser dropped it because ${cookie.rejection}.` }),
+    attributes: verdictsOf(cookie),
   }));
 }
 
@@ -111,46 +84,50 @@ function serviceWorkersOf({ facts, scripts }: RuleContext): ServiceWorkerInfo[] 
 
 /** The one way out of an audit's facts. Nothing that it returns holds a raw token. */
 export function buildReport(input: ReportInput): Report {
-  const { facts, settings } = input;
-  const redact = new Redactor(input.tokens);
+  const { settings, rules = RULES } = input;
+  const redactor = new Redactor(input.engine.ledger.values);
   const context = contextOf(input);
-  const found = collectFindings(context, redact, input.resolve);
-  const isListed = ({ rule }: Finding): boolean => settings.rules[rule] !== 'off';
-  const judged = found.all
-    .filter(isListed)
-    .map((finding) => ({ finding, ignore: ignoreFor(finding, settings.ignore) }));
-  const coverage = coverageOf(facts, redact);
-  const policies = Object.values(facts.policies).filter(({ origin }) => facts.appOrigins.includes(origin));
-  return {
+  const { facts } = context;
+  const findings = collectFindings(rules, context, redactor.withoutTokens, input.resolve);
+  const listed = findings.all.flatMap(({ finding, isListed }) =>
+    isListed ? { finding, ignore: ignoreFor(finding, settings.ignore, redactor.text) } : [],
+  );
+  const coverage = coverageOf(facts);
+  const login = describeLogin(context);
+  const checks = CHECKS.flatMap((rule) => facts.active?.checks[rule] ?? []);
+  const report = {
     schemaVersion: REPORT_VERSION,
     tool: { name: 'TokenTrail', version: input.version },
-    url: redact.text(facts.url),
+    url: facts.url,
     startedAt: facts.startedAt,
     generatedAt: input.now,
-    findings: judged.flatMap(({ finding, ignore }) => (ignore ? [] : finding)),
-    accepted: judged.flatMap(({ finding, ignore }) =>
-      ignore ? { ...finding, reason: redact.text(ignore.reason) } : [],
-    ),
+    login,
+    findings: listed.flatMap(({ finding, ignore }) => (ignore ? [] : finding)),
+    accepted: listed.flatMap(({ finding, ignore }) => (ignore ? { ...finding, reason: ignore.reason } : [])),
     staleBaseline: [],
-    tokens: describeTokens(context, found, redact),
+    tokens: describeTokens(context, findings, redactor.withoutTokens),
     coverage,
-    cookies: cookiesOf(context, redact),
-    serviceWorkers: redact.deep(serviceWorkersOf(context)),
-    checklist: buildChecklist(facts, found.all, coverage, isListed).map((item) => ({
-      ...item,
-      detail: redact.text(item.detail),
-    })),
-    policies: redact.deep(policies),
+    cookies: cookiesOf(context),
+    serviceWorkers: serviceWorkersOf(context),
+    checklist: buildChecklist({ context, findings, coverage, login }),
+    policies: Object.values(facts.policies).filter(({ origin }) => facts.appOrigins.includes(origin)),
     activeChecks: facts.active && {
       budget: REQUEST_BUDGET,
-      checks: facts.active.checks.map(({ rule, title, status, reason }) => ({
+      checks: checks.map(({ rule, title, status, reason, applies }) => ({
         rule,
         title,
         status,
-        reason: redact.text(reason),
+        reason,
+        ...(applies === false && { applies }),
       })),
-      requests: redact.deep(facts.active.requests),
+      requests: facts.active.requests,
     },
-    errors: input.flushed && facts.frameOrigins.length === 0 ? [NO_PAGE] : [],
-  };
+    errors: [
+      ...(input.flushed && facts.frameOrigins.length === 0 ? [NO_PAGE] : []),
+      ...findings.crashed.map(
+        ({ id }) => `The rule ${id} failed with an error, so its findings are missing.`,
+      ),
+    ],
+  } satisfies Omit<Report, 'fixes'>;
+  return redactor.deep({ ...report, fixes: fixesOf(report) });
 }

@@ -2,16 +2,17 @@ import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import { keyOf } from '../collections.js';
 import type { Exposure, TokenRecord } from '../facts.js';
-import { RULES } from '../rules/index.js';
 import type { Draft, Rule, RuleContext } from '../rules/rule.js';
 import { sdkAdvice } from '../rules/sdk-advice.js';
-import type { Finding } from '../schema/report.js';
+import type { ChecklistItem, Finding, StackFrame } from '../schema/report.js';
 import type { Ignore } from '../schema/settings.js';
-import { SEVERITIES, TOKEN_KINDS, type Severity, type TokenKind } from '../schema/terms.js';
+import { KIND_NOUNS, SEVERITIES, TOKEN_KINDS, type Severity, type TokenKind } from '../schema/terms.js';
 import { joseOf } from '../tokens/jwt.js';
-import { matchesGlob, matchesOrigin, withoutLoopbackPorts, withoutQuery } from '../urls.js';
-import type { Redactor } from './redactor.js';
+import { matchesGlob, matchesOrigin, withoutFragment, withoutLoopbackPorts, withoutQuery } from '../urls.js';
 import { parseStack, type FrameResolver } from './stacks.js';
+import { inWords } from './words.js';
+
+type Redact = (text: string) => string;
 
 const BY_KIND: Record<TokenKind, Severity> = {
   refresh: 'high',
@@ -22,22 +23,20 @@ const BY_KIND: Record<TokenKind, Severity> = {
   link: 'high',
   csrf: 'info',
 };
-const KIND_WORDS: [TokenKind, string][] = [
-  ['refresh', 'a refresh token'],
-  ['session', 'a session token'],
-  ['access', 'an access token'],
-  ['id', 'an ID token'],
-];
 const NEWEST_TOKENS = 20;
-const listFormat = new Intl.ListFormat('en-GB');
+/** Parameters that tell one build of a script from another. Any other may be a secret that was never learned. */
+const BUILD_QUERY =
+  /^\?(?:(?:v|t|ver|version|import|worker_file|type|lang\.\w+|vue)(?:=[\w.-]{0,16})?(?:&|$))+$/;
 
 const rank = (severity: Severity): number => SEVERITIES.indexOf(severity);
 const worst = (severities: Severity[]): Severity =>
   severities.reduce((a, b) => (rank(b) < rank(a) ? b : a), 'info');
 
 export interface Findings {
-  /** Also those of rules that are off, which the checklist still has to know of. */
-  all: Finding[];
+  /** Also those of rules that are off, which are not listed but still fail their checklist items. */
+  all: { finding: Finding; fails: readonly ChecklistItem['id'][]; isListed: boolean }[];
+  /** The rules that threw. */
+  crashed: Rule[];
   /** The finding that each exposure leads to. */
   links: Map<Exposure, string>;
 }
@@ -53,11 +52,16 @@ function severityOf(rule: Rule, draft: Draft, tokens: TokenRecord[]): Severity {
   return rule.severity === 'by-kind' ? worst(tokens.map(({ kind }) => BY_KIND[kind])) : rule.severity;
 }
 
+function withoutSecretQuery(frame: StackFrame): StackFrame {
+  const url = withoutFragment(frame.url).replace(/\?.*/s, (query) => (BUILD_QUERY.test(query) ? query : ''));
+  return { ...frame, url };
+}
+
 function merge(
   rule: Rule,
   drafts: Draft[],
   context: RuleContext,
-  redact: Redactor,
+  redact: Redact,
   resolve: FrameResolver,
 ): Omit<Finding, 'id'> {
   const tokensOf = (ids: string[]): TokenRecord[] => ids.flatMap((id) => context.token(id) ?? []);
@@ -73,23 +77,23 @@ function merge(
     (a, b) => a.firstSeen - b.firstSeen,
   );
   const kinds = new Set(tokens.map(({ kind }) => kind));
-  const inWords = listFormat.format(KIND_WORDS.filter(([kind]) => kinds.has(kind)).map(([, words]) => words));
+  const nouns = Object.entries(KIND_NOUNS).filter(([kind]) => kinds.has(kind as TokenKind));
+  const subject = inWords(nouns.map(([, noun]) => `${/^[aI]/.test(noun) ? 'an' : 'a'} ${noun}`));
   const traced = lead.stack ? lead : (drafts.find(({ stack }) => stack) ?? lead);
-  const stack = parseStack(traced.stack, resolve).map((frame) => redact.frame(frame));
-  const location = redact.text(lead.location);
-  const advice =
-    rule.id === 'token-survives-logout' ? undefined : sdkAdvice({ surface: lead.surface, location });
-  const override = context.settings.rules[rule.id];
+  const stack = parseStack(traced.stack, resolve).map(withoutSecretQuery);
+  const location = redact(lead.location);
+  const cookieNames = Object.values(context.facts.issuedCookies).map(({ name }) => name);
+  const advice = sdkAdvice({ rule: rule.id, surface: lead.surface, location, cookieNames });
   const isConfirmed =
     (tokens.length === 0 || tokens.some(({ confirmed }) => confirmed)) &&
     !drafts.every(({ inferred }) => inferred);
   const presence = drafts.map(({ present }) => present);
   return {
     rule: rule.id,
-    severity: override && override !== 'off' ? override : severity,
+    severity,
     confidence: isConfirmed ? 'confirmed' : 'likely',
     surface: lead.surface,
-    origin: redact.text(lead.origin),
+    origin: redact(lead.origin),
     location,
     tokenKinds: TOKEN_KINDS.filter((kind) => kinds.has(kind)),
     tokenIds: tokens
@@ -97,9 +101,7 @@ function merge(
       .slice(-NEWEST_TOKENS)
       .map(({ id }) => id),
     title: rule.title,
-    summary: redact.text(
-      lead.summary(inWords || 'a token').replaceAll(lead.location || location, () => location),
-    ),
+    summary: lead.summary(subject || 'a token').replaceAll(lead.location || location, () => location),
     why: rule.why,
     fix: advice?.fix ?? rule.fix,
     ...(advice && { sdk: advice.sdk }),
@@ -113,45 +115,77 @@ function merge(
     lastSeen: Math.max(...drafts.map(({ lastSeen }) => lastSeen)),
     stack,
     ...(stack[0] && { frame: stack.find(({ library }) => !library) ?? stack[0] }),
-    ...(traced.worker && { worker: redact.text(withoutQuery(traced.worker)) }),
+    ...(traced.worker && { worker: withoutQuery(traced.worker) }),
   };
 }
 
-export function collectFindings(context: RuleContext, redact: Redactor, resolve: FrameResolver): Findings {
-  const all: Finding[] = [];
-  const links = new Map<Exposure, string>();
-  const taken = new Map<string, number>();
-  for (const rule of RULES) {
-    const groups = new Map<string, Draft[]>();
-    for (const draft of rule.check(context)) {
-      const key = keyOf(draft.origin, redact.text(draft.location), draft.surface);
-      if (!groups.get(key)?.push(draft)) groups.set(key, [draft]);
-    }
-    for (const drafts of groups.values()) {
-      const finding = merge(rule, drafts, context, redact, resolve);
-      const identity = withoutLoopbackPorts(
-        keyOf(rule.id, finding.origin, finding.location, finding.surface),
-      );
-      // Two loopback servers that differ only in their ports still get an id each.
-      const nth = (taken.get(identity) ?? 0) + 1;
-      taken.set(identity, nth);
-      const id = bytesToHex(sha256(identity)).slice(0, 16) + (nth > 1 ? `-${nth}` : '');
-      all.push({ id, ...finding });
-      if (context.settings.rules[rule.id] === 'off') continue;
-      for (const exposure of drafts.flatMap(({ exposures = [] }) => exposures))
-        if (!links.has(exposure)) links.set(exposure, id);
-    }
+function judge(
+  rule: Rule,
+  context: RuleContext,
+  redact: Redact,
+  resolve: FrameResolver,
+): [Finding, Draft[]][] {
+  const groups = new Map<string, Draft[]>();
+  for (const draft of rule.check(context)) {
+    const key = keyOf(draft.origin, redact(draft.location), draft.surface);
+    if (!groups.get(key)?.push(draft)) groups.set(key, [draft]);
   }
-  all.sort((a, b) => rank(a.severity) - rank(b.severity) || a.firstSeen - b.firstSeen);
-  return { all, links };
+  const taken = new Map<string, number>();
+  return [...groups.values()].map((drafts) => {
+    const finding = merge(rule, drafts, context, redact, resolve);
+    const identity = withoutLoopbackPorts(keyOf(rule.id, finding.origin, finding.location, finding.surface));
+    // Two loopback servers that differ only in their ports still get an id each.
+    const nth = (taken.get(identity) ?? 0) + 1;
+    taken.set(identity, nth);
+    return [
+      { id: bytesToHex(sha256(identity)).slice(0, 16) + (nth > 1 ? `-${nth}` : ''), ...finding },
+      drafts,
+    ];
+  });
 }
 
-export function ignoreFor(finding: Finding, ignores: Ignore[]): Ignore | undefined {
+/** `redact` takes the tokens out of a location, so that a rotation changes neither a finding nor its id. */
+export function collectFindings(
+  rules: readonly Rule[],
+  context: RuleContext,
+  redact: Redact,
+  resolve: FrameResolver,
+): Findings {
+  const { all, links, crashed }: Findings = { all: [], links: new Map(), crashed: [] };
+  for (const rule of rules) {
+    const setting = context.settings.rules[rule.id];
+    try {
+      for (const [finding, drafts] of judge(rule, context, redact, resolve)) {
+        const fails = finding.severity === 'info' ? [] : (rule.fails ?? []);
+        all.push({ finding, fails, isListed: setting !== 'off' });
+        if (setting === 'off') continue;
+        finding.severity = setting ?? finding.severity;
+        for (const exposure of drafts.flatMap(({ exposures = [] }) => exposures))
+          if (!links.has(exposure)) links.set(exposure, finding.id);
+      }
+    } catch {
+      crashed.push(rule);
+    }
+  }
+  all.sort(
+    ({ finding: a }, { finding: b }) => rank(a.severity) - rank(b.severity) || a.firstSeen - b.firstSeen,
+  );
+  return { all, links, crashed };
+}
+
+/** A location matches as it is, or as `show` has the report show it. */
+export function ignoreFor(
+  finding: Finding,
+  ignores: Ignore[],
+  show: Redact = (text) => text,
+): Ignore | undefined {
   return ignores.find(
     ({ id, rule, origin, location }) =>
       (id === undefined || id === finding.id) &&
       (rule === undefined || rule === finding.rule) &&
       (origin === undefined || matchesOrigin(origin, finding.origin)) &&
-      (location === undefined || matchesGlob(location, finding.location)),
+      (location === undefined ||
+        matchesGlob(location, finding.location) ||
+        matchesGlob(location, show(finding.location))),
   );
 }

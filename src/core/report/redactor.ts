@@ -1,46 +1,43 @@
 import type { TokenRecord } from '../facts.js';
-import type { StackFrame } from '../schema/report.js';
 import type { Matcher } from '../tokens/matcher.js';
 import { redactText } from '../tokens/redact.js';
-import { withoutFragment } from '../urls.js';
+import { maskUrls } from '../tokens/unguessable.js';
 
 const LONGEST_TEXT = 4000;
-/** Parameters that tell one build of a script from another. Any other may be a secret that was never learned. */
-const BUILD_QUERY =
-  /^\?(?:(?:v|t|ver|version|import|worker_file|type|lang\.\w+|vue)(?:=[\w.-]{0,16})?(?:&|$))+$/;
+/** Fields whose values the report's schema lists, so no text from a page can be in them. */
+const FIXED = new Set('rule severity confidence surface kind tokenKinds status lane action'.split(' '));
 
-/** Every text from a page passes through here on its way into a report. */
+function remembering(work: (text: string) => string): (text: string) => string {
+  const done = new Map<string, string>();
+  return (text) => {
+    let result = done.get(text);
+    if (result === undefined) done.set(text, (result = work(text)));
+    return result;
+  };
+}
+
 export class Redactor {
-  readonly #tokens: Matcher<TokenRecord>;
-  readonly #done = new Map<string, string>();
+  /** Replaces the tokens alone. A finding's id is made from this, so hiding more never changes an id. */
+  readonly withoutTokens: (text: string) => string;
+  /** Also hides what may be a secret. */
+  readonly text: (text: string) => string;
 
   constructor(tokens: Matcher<TokenRecord>) {
-    this.#tokens = tokens;
-  }
-
-  text(text: string): string {
-    let clean = this.#done.get(text);
-    if (clean === undefined) {
-      clean = redactText(text, this.#tokens);
+    this.withoutTokens = remembering((text) => {
+      const clean = redactText(text, tokens);
       // Cut only afterwards, so that no token is cut in half and missed.
-      if (clean.length > LONGEST_TEXT) clean = `${clean.slice(0, LONGEST_TEXT)}…`;
-      this.#done.set(text, clean);
-    }
-    return clean;
+      return clean.length > LONGEST_TEXT ? `${clean.slice(0, LONGEST_TEXT)}…` : clean;
+    });
+    this.text = remembering((text) => maskUrls(this.withoutTokens(text)));
   }
 
-  /** Redacts every string of a JSON value, keys too. */
+  /** The last pass over all that leaves the extension's worker: every string of a JSON value. */
   deep<Value>(value: Value): Value {
     if (typeof value === 'string') return this.text(value) as Value;
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map((item: unknown) => this.deep(item)) as Value;
-    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.deep(item)])) as Value;
-  }
-
-  frame(frame: StackFrame): StackFrame {
-    const url = withoutFragment(frame.url).replace(/\?.*/s, (query) =>
-      BUILD_QUERY.test(query) ? query : '',
-    );
-    return this.deep({ ...frame, url });
+    const clean: Record<string, unknown> = {};
+    for (const key in value) clean[key] = FIXED.has(key) ? value[key] : this.deep(value[key]);
+    return clean as Value;
   }
 }

@@ -1,24 +1,18 @@
-import { predates } from '../engine/survivors.js';
-import type { Exposure, Facts, Hit, TokenRecord } from '../facts.js';
+import { labelsOf, predates, type Exposure, type Facts, type Hit, type TokenRecord } from '../facts.js';
 import { partOf } from '../rules/drafts.js';
 import { isAppSite, isIssuerSite, issuersOf } from '../rules/parties.js';
+import { survivorsOf } from '../rules/survivors.js';
 import type { RuleContext } from '../rules/rule.js';
 import type { Token, TrailStep } from '../schema/report.js';
-import type { TokenKind } from '../schema/terms.js';
+import { SURFACE_TABLE } from '../schema/surfaces.js';
 import { describeJose, joseOf } from '../tokens/jwt.js';
 import { isPaseto } from '../tokens/shapes.js';
 import type { Findings } from './findings.js';
-import type { Redactor } from './redactor.js';
 
 type Wording = Pick<TrailStep, 'lane' | 'action' | 'text'>;
 
-const STORE_NAMES: Partial<Record<Exposure['surface'], string>> = {
-  indexedDB: 'IndexedDB',
-  cacheStorage: 'cache',
-};
-
 function storeOf({ surface, location }: Pick<Exposure, 'surface' | 'location'>): string {
-  return `${STORE_NAMES[surface] ?? surface} "${location}"`;
+  return `${SURFACE_TABLE[surface].name} "${location}"`;
 }
 
 function wordingOf(exposure: Exposure): Wording | undefined {
@@ -65,38 +59,23 @@ const ENCRYPTION: Record<Hit['protection'], string> = {
   reachable: ', encrypted under a key that script can reach',
 };
 
-/** Names such as "refresh token 2", counted for each kind in the order of appearance. */
-export function labelsOf(facts: Facts): Map<string, string> {
-  const counts = new Map<TokenKind, number>();
-  const exposed = new Set(Object.values(facts.exposures).flatMap(({ hits }) => Object.keys(hits)));
-  const shown = Object.values(facts.tokens).filter(({ id, dormant }) => !dormant || exposed.has(id));
-  return new Map(
-    shown.map(({ id, kind }) => {
-      counts.set(kind, (counts.get(kind) ?? 0) + 1);
-      return [id, `${kind === 'id' ? 'ID' : kind} token ${counts.get(kind)}`];
-    }),
-  );
-}
-
 function collectSteps(
   context: RuleContext,
   { all, links }: Findings,
   labels: Map<string, string>,
-  redact: Redactor,
+  redact: (text: string) => string,
 ): Map<string, TrailStep[]> {
-  const { facts, settings } = context;
+  const { facts } = context;
   const trails = new Map([...labels.keys()].map((id): [string, TrailStep[]] => [id, []]));
   const add = (id: string, time: number, wording: Wording, findingId?: string, count = 1): void => {
-    trails
-      .get(id)
-      ?.push({ time, ...wording, text: redact.text(wording.text), count, ...(findingId && { findingId }) });
+    trails.get(id)?.push({ time, ...wording, count, ...(findingId && { findingId }) });
   };
   /** The most severe finding at each location. */
   const findingsOf = (rules: RegExp): Map<string, string> =>
     new Map(
       all
-        .filter(({ rule }) => rules.test(rule) && settings.rules[rule] !== 'off')
-        .map(({ location, id }): [string, string] => [location, id])
+        .filter(({ finding, isListed }) => isListed && rules.test(finding.rule))
+        .map(({ finding }): [string, string] => [finding.location, finding.id])
         .reverse(),
     );
   const cookieFindings = findingsOf(/^cookie-/);
@@ -123,10 +102,10 @@ function collectSteps(
       text: `Kept in the HttpOnly cookie "${name}"`,
     } as const;
     for (const id of tokenIds)
-      add(id, facts.tokens[id]?.firstSeen ?? lastSeen, wording, cookieFindings.get(redact.text(name)));
+      add(id, facts.tokens[id]?.firstSeen ?? lastSeen, wording, cookieFindings.get(redact(name)));
   }
   for (const exposure of Object.values(facts.exposures)) {
-    const wording = wordingOf({ ...exposure, location: redact.text(exposure.location) });
+    const wording = wordingOf({ ...exposure, location: redact(exposure.location) });
     if (!wording) continue;
     const leavesApp = exposure.surface === 'request' && !isAppSite(context, exposure.peer ?? '');
     for (const [id, hit] of Object.entries(exposure.hits)) {
@@ -152,21 +131,21 @@ function collectSteps(
         text: logout.url ? `Logout at ${logout.url}` : 'Logout, as marked',
       });
     }
-    for (const survivor of logout.survivors) {
+    for (const survivor of survivorsOf(context, logout)) {
       const wording: Wording =
         survivor.surface === 'request'
           ? { lane: 'server', action: 'survived', text: `Still sent to ${survivor.location} after logout` }
           : { lane: 'store', action: 'survived', text: `Still in ${storeOf(survivor)} after logout` };
-      add(survivor.tokenId, survivor.time, wording, survivorFindings.get(redact.text(survivor.location)));
+      add(survivor.tokenId, survivor.time, wording, survivorFindings.get(redact(survivor.location)));
     }
   });
   return trails;
 }
 
-function placesByToken(facts: Facts, redact: Redactor): Map<string, Token['places']> {
+function placesByToken(facts: Facts): Map<string, Token['places']> {
   const places = new Map<string, Token['places']>();
   const add = (id: string, { surface, origin, location }: Token['places'][number]): void => {
-    const place = { surface, origin: redact.text(origin), location: redact.text(location) };
+    const place = { surface, origin, location };
     if (!places.get(id)?.push(place)) places.set(id, [place]);
   };
   for (const holding of Object.values(facts.holdings))
@@ -177,25 +156,26 @@ function placesByToken(facts: Facts, redact: Redactor): Map<string, Token['place
   return places;
 }
 
-function describeValue(
-  token: TokenRecord,
-  redact: Redactor,
-): Pick<Token, 'format' | 'issuer' | 'expiresAt' | 'jwt'> {
+function describeValue(token: TokenRecord): Pick<Token, 'format' | 'issuer' | 'expiresAt' | 'jwt'> {
   const jose = joseOf(token);
   const exp = jose?.claims.exp;
   return {
     format: jose?.format ?? (isPaseto(token.value) ? 'paseto' : 'opaque'),
-    issuer: redact.deep(issuersOf(token)[0] ?? null),
+    issuer: issuersOf(token)[0] ?? null,
     expiresAt: typeof exp === 'number' && Math.abs(exp) < 1e12 ? exp * 1000 : (token.expiresAt ?? null),
-    ...(jose && { jwt: redact.deep(describeJose(jose)) }),
+    ...(jose && { jwt: describeJose(jose) }),
   };
 }
 
-export function describeTokens(context: RuleContext, findings: Findings, redact: Redactor): Token[] {
+export function describeTokens(
+  context: RuleContext,
+  findings: Findings,
+  redact: (text: string) => string,
+): Token[] {
   const { facts } = context;
   const labels = labelsOf(facts);
   const trails = collectSteps(context, findings, labels, redact);
-  const places = placesByToken(facts, redact);
+  const places = placesByToken(facts);
   return [...labels].flatMap(([id, label]): Token[] => {
     const token = facts.tokens[id] as TokenRecord;
     // The probe's clock counts whole milliseconds, so an issue can tie with, or trail, what it caused.
@@ -211,8 +191,10 @@ export function describeTokens(context: RuleContext, findings: Findings, redact:
         kind: token.kind,
         confidence: token.confirmed ? 'confirmed' : 'likely',
         length: token.value.length,
+        reasons: token.reasons ?? [],
+        names: token.names ?? [],
         firstSeen: token.firstSeen,
-        ...describeValue(token, redact),
+        ...describeValue(token),
         ...(token.successor && { successor: token.successor }),
         places: places.get(id) ?? [],
         trail,

@@ -1,6 +1,6 @@
 import { httpOnlyVerdict } from '../cookies/verdicts.js';
 import { faultyCookies } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const cookieMissingHttpOnly: Rule = {
@@ -8,6 +8,7 @@ export const cookieMissingHttpOnly: Rule = {
   title: 'Credential cookie without HttpOnly',
   group: 'cookies',
   severity: 'high',
+  fails: [...EXPOSED, 'cookie-attributes'],
   raisedWhen: 'A token endpoint sets a credential cookie without HttpOnly.',
   why: 'Any script on the page can take the credential from document.cookie and use it elsewhere.',
   fix: 'Add HttpOnly to the Set-Cookie line. If the page needs to know whether the user is logged in, give it a separate flag.',

@@ -9,6 +9,7 @@ export const cookieMissingSecure: Rule = {
   group: 'cookies',
   severity: 'high',
   severityNote: 'low on loopback',
+  fails: ['cookie-attributes'],
   raisedWhen: 'A token endpoint sets a credential cookie without Secure.',
   why: 'One plain HTTP request to the host, which any page can cause, shows the cookie to everyone on the network path.',
   fix: 'Add Secure to the Set-Cookie line. Chrome accepts Secure cookies on localhost, so development needs no exception.',

@@ -7,6 +7,7 @@ export const cookieRejected: Rule = {
   title: 'Credential cookie dropped by the browser',
   group: 'cookies',
   severity: 'medium',
+  fails: ['cookie-attributes'],
   raisedWhen: 'The browser does not keep a credential cookie that a token endpoint sets.',
   why: 'The server believes that the cookie is set, so the session fails later, or the app falls back on something less safe.',
   fix: "Correct what the finding names: meet the prefix's conditions, keep name and value within 4096 bytes, and add Secure to SameSite=None.",

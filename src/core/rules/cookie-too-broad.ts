@@ -8,6 +8,7 @@ export const cookieTooBroad: Rule = {
   title: 'Credential cookie sent too widely',
   group: 'cookies',
   severity: 'low',
+  fails: ['cookie-attributes'],
   raisedWhen: 'A credential cookie has a Domain, or has neither the __Host- prefix nor a narrow Path.',
   why: 'Every host and path that receives the cookie can log or leak it, and a sibling subdomain can plant one of its own.',
   fix: 'Remove Domain. Then either name the cookie __Host-\u2026 with Path=/, or limit Path to the refresh endpoint.',

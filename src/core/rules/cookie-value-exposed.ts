@@ -1,5 +1,5 @@
 import { fromExposure, isPresent, isWrite, partOf, tokensWhere } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 const READABLE = [
@@ -17,6 +17,7 @@ export const cookieValueExposed: Rule = {
   title: "HttpOnly cookie's value exposed",
   group: 'cookies',
   severity: 'high',
+  fails: EXPOSED,
   raisedWhen: 'The value of an HttpOnly cookie is also in a response body, a URL or a store.',
   why: 'HttpOnly protects a value only while script has no other copy of it.',
   fix: 'Send the value in Set-Cookie alone. Take it out of response bodies, HTML and URLs.',

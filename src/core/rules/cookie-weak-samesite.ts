@@ -9,6 +9,7 @@ export const cookieWeakSameSite: Rule = {
   group: 'cookies',
   severity: 'medium',
   severityNote: 'low for Lax',
+  fails: ['cookie-attributes'],
   raisedWhen: "A credential cookie's SameSite is absent, invalid, None or Lax.",
   why: 'Requests that another site starts can carry the cookie, which opens the endpoints behind it to cross-site request forgery.',
   fix: "Set SameSite=Strict. A refresh cookie is only needed on the app's own fetch calls, so links into the app still work.",

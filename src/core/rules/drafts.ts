@@ -112,7 +112,7 @@ export function fromCookie(
   cookie: IssuedCookie,
   details: Details,
 ): Draft {
-  const { origin, name, tokenIds, count, firstSeen, lastSeen, stack } = cookie;
+  const { origin, name, tokenIds, count, firstSeen, lastSeen } = cookie;
   const present = Object.values(facts.cookies).some(({ issuedAs }) => issuedAs === key);
   return {
     surface: 'cookie',
@@ -122,7 +122,8 @@ export function fromCookie(
     count,
     firstSeen,
     lastSeen,
-    stack,
+    // The response set the cookie, so no line of the page is to blame.
+    stack: '',
     present,
     ...details,
   };
@@ -194,21 +195,12 @@ export function refreshesByToken({ facts }: RuleContext): Refresh[][] {
 }
 
 export function failedCheck({ facts }: RuleContext, rule: RuleId): Draft[] {
-  return (facts.active?.checks ?? [])
-    .filter((check) => check.rule === rule && check.status === 'failed')
-    .map(({ url, tokenId, time, reason, severity }) => ({
-      surface: 'response',
-      origin: originOf(url),
-      location: withoutQuery(url),
-      tokenIds: [tokenId],
-      summary: () => reason,
-      count: 1,
-      firstSeen: time,
-      lastSeen: time,
-      stack: '',
-      present: null,
-      severity,
-    }));
+  const check = facts.active?.checks[rule];
+  if (check?.status !== 'failed') return [];
+  const { url, tokenId, time, reason } = check;
+  const place = { surface: 'response', origin: originOf(url), location: withoutQuery(url) } as const;
+  const once = { count: 1, firstSeen: time, lastSeen: time, stack: '', present: null };
+  return [{ ...place, ...once, tokenIds: [tokenId], summary: () => reason }];
 }
 
 /** What a service worker did to IndexedDB or Cache Storage, as seen from inside it. */

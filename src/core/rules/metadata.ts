@@ -1,4 +1,4 @@
-import type { Source } from '../schema/report.js';
+import type { ChecklistItem, Source } from '../schema/report.js';
 import type { RuleId, Severity } from '../schema/terms.js';
 
 export interface RuleMetadata {
@@ -11,6 +11,8 @@ export interface RuleMetadata {
   severityNote?: string;
   /** Raised only by active checks. */
   active?: boolean;
+  /** The checklist items that its findings fail, unless they are only `info`. */
+  fails?: readonly ChecklistItem['id'][];
   raisedWhen: string;
   why: string;
   fix: string;

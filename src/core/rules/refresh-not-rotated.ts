@@ -7,13 +7,17 @@ export const refreshNotRotated: Rule = {
   title: 'Refresh token is not rotated',
   group: 'lifecycle',
   severity: 'medium',
+  fails: ['rotation'],
   raisedWhen: 'The same refresh token succeeds again later, and is not bound by DPoP.',
   why: 'A stolen copy keeps working beside the real one, and the server has no way to notice.',
   fix: 'Issue a new refresh token on every refresh and retire the old one, or bind the token to a key with DPoP.',
   sources: [SOURCES.rfc9700RefreshTokens],
   check: (context) =>
     refreshesByToken(context).flatMap((uses) => {
-      const [first, ...later] = uses.filter(({ succeeded, dpop }) => succeeded && !dpop);
+      const [first, ...later] = uses.filter(
+        // A DPoP proof protects only a token that was tied to the key when it was issued.
+        ({ succeeded, dpop, tokenId }) => succeeded && !(dpop && context.token(tokenId)?.dpop !== false),
+      );
       if (!first) return [];
       // A server that did replace the token may honour the old one for a grace period.
       const mayHaveRotated = first.rotated || context.token(first.tokenId)?.successor !== undefined;

@@ -7,6 +7,7 @@ export const refreshRace: Rule = {
   title: 'Refreshes race each other',
   group: 'lifecycle',
   severity: 'medium',
+  fails: ['rotation'],
   raisedWhen: 'Overlapping requests, from one tab or several, spend one refresh token.',
   why: 'To a server that rotates tokens, the second request looks like theft. It logs the user out, or forces a grace period that real theft can use.',
   fix: 'Share one refresh promise within a tab, and take a Web Lock (navigator.locks.request) around the refresh so that tabs take turns.',

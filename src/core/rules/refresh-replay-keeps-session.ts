@@ -8,6 +8,7 @@ export const refreshReplayKeepsSession: Rule = {
   group: 'lifecycle',
   severity: 'medium',
   active: true,
+  fails: ['reuse-detection'],
   raisedWhen: 'After a spent refresh token is replayed and refused, the newest one still works.',
   why: 'A replay means that two parties hold the session. The server cannot tell which is the thief, who may be the one with the newest token.',
   fix: 'When a spent refresh token comes back, revoke every token of that session.',

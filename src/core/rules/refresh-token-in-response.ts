@@ -4,21 +4,27 @@ import { SOURCES } from './sources.js';
 
 export const refreshTokenInResponse: Rule = {
   id: 'refresh-token-in-response',
-  title: 'Refresh token handed to script',
+  title: "The page's JavaScript receives a long-lived token",
   group: 'lifecycle',
   severity: 'low',
-  raisedWhen: "The page's script receives a refresh token.",
+  fails: ['refresh-token-out-of-reach'],
+  raisedWhen: "The page's script receives a refresh token, or a session token that is in no HttpOnly cookie.",
   why: 'A script that is injected into the page can read the response too, and then has access that outlasts the tab.',
-  fix: 'Have your own back end keep the refresh token, or set it as an HttpOnly cookie, and return only the access token.',
+  fix: 'Keep the token on your server, or set it as an HttpOnly cookie. Give the page a short-lived access token at most.',
   sources: [SOURCES.bbaBrowserClient],
   check: (context) =>
     context.exposures('response').flatMap((exposure) => {
-      const tokenIds = tokensWhere(context, exposure, ({ kind }) => kind === 'refresh');
+      const tokenIds = tokensWhere(
+        context,
+        exposure,
+        ({ kind, httpOnlyCookie }) =>
+          kind === 'refresh' || (kind === 'session' && httpOnlyCookie === undefined),
+      );
       if (exposure.worker || tokenIds.length === 0) return [];
       return fromExposure(exposure, {
         tokenIds,
-        summary: () =>
-          `The page's script received a refresh token in ${partOf(exposure)} of ${exposure.location}.`,
+        summary: (tokens) =>
+          `The page's script received ${tokens} in ${partOf(exposure)} of ${exposure.location}.`,
       });
     }),
 };

@@ -8,6 +8,7 @@ export const refreshValidAfterLogout: Rule = {
   group: 'lifecycle',
   severity: 'high',
   active: true,
+  fails: ['clean-logout'],
   raisedWhen: 'The refresh token of a logged-out session still gets new tokens.',
   why: 'Logout only cleared the browser, so a stolen token outlives the one thing that the user can do about it.',
   fix: 'Revoke the session on the server at logout.',

@@ -36,6 +36,9 @@ export interface Draft extends Place {
   exposures?: Exposure[];
 }
 
+/** The items that a token fails by being where script, or somebody else, can read it. Each counts its own kinds. */
+export const EXPOSED = ['refresh-token-out-of-reach', 'access-token-in-memory'] as const;
+
 export interface Rule extends RuleMetadata {
   check(context: RuleContext): Draft[];
 }

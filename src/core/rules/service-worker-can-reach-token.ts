@@ -3,7 +3,7 @@ import { originOf, withoutQuery } from '../urls.js';
 import { fromExposure, isPresent, isWrite } from './drafts.js';
 import type { Rule } from './rule.js';
 import { SOURCES } from './sources.js';
-import { scriptsOf } from './worker-scripts.js';
+import { scriptsOf } from '../worker-scripts.js';
 
 /** A key as short as "id" or "user" is in every script. */
 const SHORTEST_KEY = 5;
@@ -39,6 +39,7 @@ export const serviceWorkerCanReachToken: Rule = {
   title: 'Service worker names a store that holds a token',
   group: 'workers',
   severity: 'medium',
+  fails: ['worker-isolation'],
   raisedWhen:
     "A service worker's script, or one that it imports, names a database, cache or key that holds a token.",
   why: "Scope limits which pages a worker controls, not what it can read: it has all of the origin's IndexedDB and caches, and runs when no tab is open.",

@@ -2,7 +2,7 @@ import { withoutQuery } from '../urls.js';
 import { fromWorker } from './drafts.js';
 import type { Rule } from './rule.js';
 import { SOURCES } from './sources.js';
-import { hasFetchHandler } from './worker-scripts.js';
+import { hasFetchHandler } from '../worker-scripts.js';
 
 export const serviceWorkerControlsAuth: Rule = {
   id: 'service-worker-controls-auth',

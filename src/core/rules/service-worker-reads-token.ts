@@ -7,6 +7,7 @@ export const serviceWorkerReadsToken: Rule = {
   title: 'Service worker reads a token',
   group: 'workers',
   severity: 'high',
+  fails: ['worker-isolation'],
   raisedWhen: 'A service worker reads a token from IndexedDB or Cache Storage.',
   why: 'The token has to sit where every script of the origin can read it, and the worker can use it in the background after the user has left.',
   fix: "Let the worker's requests authenticate with an HttpOnly cookie, and delete the stored token.",

@@ -7,6 +7,7 @@ export const serviceWorkerStoresToken: Rule = {
   title: 'Service worker stores a token',
   group: 'workers',
   severity: 'high',
+  fails: ['worker-isolation'],
   raisedWhen: 'A service worker writes a token to IndexedDB or Cache Storage.',
   why: 'A worker has no storage of its own. What it writes, every page of the origin can read, and logout code in the page rarely knows of it.',
   fix: 'Do not cache token responses, and remove Authorization from a request before caching or queueing it.',

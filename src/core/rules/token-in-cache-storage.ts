@@ -1,5 +1,5 @@
 import { storedIn } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInCacheStorage: Rule = {
@@ -7,6 +7,7 @@ export const tokenInCacheStorage: Rule = {
   title: 'Token in Cache Storage',
   group: 'storage',
   severity: 'by-kind',
+  fails: EXPOSED,
   raisedWhen: 'A token is in a cached response, or in the URL or headers of a cached request.',
   why: 'The Cache API ignores Cache-Control: no-store and keeps a request with its headers. Every script of the origin can read the entry, and it stays on disk.',
   fix: 'Leave token responses out of the cache, and use the bare URL as the key instead of the request that carried Authorization.',

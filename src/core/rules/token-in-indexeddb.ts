@@ -1,5 +1,5 @@
 import { storedIn } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInIndexedDb: Rule = {
@@ -7,6 +7,7 @@ export const tokenInIndexedDb: Rule = {
   title: 'Token in IndexedDB',
   group: 'storage',
   severity: 'by-kind',
+  fails: EXPOSED,
   raisedWhen: 'A token is or was in the key or value of an IndexedDB record.',
   why: 'Every page and worker of the origin can list and read its databases. They stay on disk, and logout code often forgets them.',
   fix: 'Keep the access token in a variable, and the refresh token in an HttpOnly cookie that the server sets. After a reload, get a new access token with that cookie. Take tokens and Authorization headers out of any state or request that you persist.',

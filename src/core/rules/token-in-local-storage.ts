@@ -1,5 +1,5 @@
 import { storedIn } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInLocalStorage: Rule = {
@@ -7,6 +7,7 @@ export const tokenInLocalStorage: Rule = {
   title: 'Token in localStorage',
   group: 'storage',
   severity: 'by-kind',
+  fails: EXPOSED,
   raisedWhen: 'A token is or was in a localStorage key or value.',
   why: 'Every script of the origin can read localStorage, so one injected script or compromised dependency can carry the token off. It also stays on disk after the browser closes.',
   fix: 'Keep the access token in a variable, and the refresh token in an HttpOnly cookie that the server sets. After a reload, get a new access token with that cookie.',

@@ -1,5 +1,5 @@
 import { storedIn } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInReadableCookie: Rule = {
@@ -7,6 +7,7 @@ export const tokenInReadableCookie: Rule = {
   title: 'Token in a cookie that script can read',
   group: 'cookies',
   severity: 'by-kind',
+  fails: [...EXPOSED, 'cookie-attributes'],
   raisedWhen: 'A token is in a cookie without HttpOnly, whoever set it.',
   why: 'Every script on the page can read it, as with localStorage, and the browser also attaches it to requests that do not need it.',
   fix: 'Have the server set the cookie with HttpOnly; script cannot. Keep a token that script needs in a variable.',

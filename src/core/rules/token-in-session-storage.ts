@@ -1,5 +1,5 @@
 import { storedIn } from './drafts.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInSessionStorage: Rule = {
@@ -7,6 +7,7 @@ export const tokenInSessionStorage: Rule = {
   title: 'Token in sessionStorage',
   group: 'storage',
   severity: 'by-kind',
+  fails: EXPOSED,
   raisedWhen: 'A token is or was in a sessionStorage key or value.',
   why: 'sessionStorage ends with the tab, but until then every script on the page can read it. Duplicating or restoring the tab copies it.',
   fix: 'Keep the access token in a variable, and the refresh token in an HttpOnly cookie that the server sets. After a reload, get a new access token with that cookie.',

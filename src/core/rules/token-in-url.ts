@@ -1,7 +1,7 @@
 import type { TokenRecord } from '../facts.js';
 import { fromExposure, partOf, subject, tokensWhere } from './drafts.js';
 import { isIssuerSite, isServiceKey, issuersOf } from './parties.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenInUrl: Rule = {
@@ -9,6 +9,7 @@ export const tokenInUrl: Rule = {
   title: 'Token in a URL',
   group: 'transit',
   severity: 'by-kind',
+  fails: EXPOSED,
   raisedWhen: "A token is in a URL's path, query or fragment, a history entry, a Referer or a WebSocket URL.",
   why: 'URLs end up in browser history, server and proxy logs, analytics, and links that people share.',
   fix: 'Send tokens in the Authorization header or a POST body. Log in with the authorization code flow and PKCE, and open WebSockets with a cookie or a one-time ticket.',

@@ -10,6 +10,7 @@ export const tokenPostedCrossOrigin: Rule = {
   group: 'messages',
   severity: 'by-kind',
   severityNote: "info from the token's issuer to the app, or to a trusted origin",
+  fails: ['refresh-token-out-of-reach', 'token-free-messages'],
   raisedWhen: 'A token is posted to another origin, by window or by port.',
   why: 'Every script in the receiving page can read the message, so the session is then only as safe as that other origin.',
   fix: 'Send the data that the other origin needs, or a short-lived token issued for it alone. If it is meant to have this token, list it under trustedOrigins.',

@@ -8,6 +8,7 @@ export const tokenPostedToAnyOrigin: Rule = {
   title: 'Token posted to any origin',
   group: 'messages',
   severity: 'critical',
+  fails: ['refresh-token-out-of-reach', 'token-free-messages'],
   raisedWhen: 'A token is posted to another origin\'s window with the target origin "*".',
   why: 'With "*" the browser delivers the message to whatever page the window holds at that moment. A site that embeds or opens the sender, or navigates the receiver, gets the token.',
   fix: "Pass the receiver's exact origin to postMessage. Better, send no token: let the receiver get its own.",

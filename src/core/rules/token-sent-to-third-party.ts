@@ -2,7 +2,7 @@ import type { TokenRecord } from '../facts.js';
 import { siteOf } from '../urls.js';
 import { fromExposure, partOf, subject, tokensWhere } from './drafts.js';
 import { audiencesOf, isAppSite, isIssuerSite, isServiceKey, isTrusted, issuersOf } from './parties.js';
-import type { Rule } from './rule.js';
+import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 export const tokenSentToThirdParty: Rule = {
@@ -11,6 +11,7 @@ export const tokenSentToThirdParty: Rule = {
   group: 'transit',
   severity: 'critical',
   severityNote: 'info for an access token in Authorization, until trusted origins are listed',
+  fails: EXPOSED,
   raisedWhen:
     "A request carries a token to a site that is not the app's, the issuer's, an audience's or trusted.",
   why: 'That site, and everyone who can read its logs, can act as the user.',

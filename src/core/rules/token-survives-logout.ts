@@ -1,19 +1,35 @@
+import type { CookieScope, Logout, Survivor } from '../facts.js';
+import { SURFACE_TABLE } from '../schema/surfaces.js';
 import { subject } from './drafts.js';
 import type { Draft, Rule } from './rule.js';
 import { SOURCES } from './sources.js';
+import { survivorsOf } from './survivors.js';
+
+const scopeOf = ({ path, domain }: CookieScope): string =>
+  `Path=${path}${domain ? ` and Domain=${domain}` : ''}`;
+
+function noteOf({ surface, tabId, missedDeletion }: Survivor, logout: Logout): string {
+  const isOtherTab = tabId !== undefined && logout.tabId !== undefined && tabId !== logout.tabId;
+  if (surface === 'request')
+    return ` ${tabId === -1 ? 'A worker' : isOtherTab ? 'Another tab' : 'The page'} still sends it.`;
+  if (!missedDeletion) return isOtherTab ? ' It is in another tab.' : '';
+  return ` The logout deleted it with ${scopeOf(missedDeletion.deleted)}, but it was set with ${scopeOf(missedDeletion.set)}. A deletion has to repeat both.`;
+}
 
 export const tokenSurvivesLogout: Rule = {
   id: 'token-survives-logout',
   title: 'Token survives logout',
   group: 'lifecycle',
   severity: 'high',
+  fails: ['clean-logout'],
   raisedWhen: 'Once a logout has settled, a token is still in a store or cookie, or is still being sent.',
   why: 'The user believes that the session is over, while the next person at the browser, or any script, can pick it up.',
   fix: 'On logout, clear every store that the app writes tokens to, delete cookies with the Path and Domain that they were set with, and tell the other tabs.',
   sources: [SOURCES.asvsClearOnLogout],
   check: (context) =>
-    context.facts.logouts.flatMap(({ survivors }) =>
-      survivors.map(({ surface, origin, location, tokenId, time, note }): Draft => {
+    context.facts.logouts.flatMap((logout) =>
+      survivorsOf(context, logout).map((survivor): Draft => {
+        const { surface, origin, location, tokenId, time } = survivor;
         const { cookies } = context.facts;
         const at = { surface, origin, location };
         const isInJar =
@@ -22,7 +38,7 @@ export const tokenSurvivesLogout: Rule = {
         const place =
           surface === 'request'
             ? `sent to ${location}`
-            : `in ${surface === 'cookie' ? 'the cookie' : surface} "${location}"`;
+            : `in ${surface === 'cookie' ? 'the cookie' : SURFACE_TABLE[surface].name} "${location}"`;
         return {
           surface,
           origin,
@@ -34,7 +50,7 @@ export const tokenSurvivesLogout: Rule = {
           stack: context.exposuresAt(at).find(({ hits }) => hits[tokenId])?.stack ?? '',
           present: surface === 'request' ? null : isInJar || isHeld,
           summary: (tokens) =>
-            `${subject(tokens, 'was')} still ${place} after logout.${note ? ` ${note}` : ''}`,
+            `${subject(tokens, 'was')} still ${place} after logout.${noteOf(survivor, logout)}`,
         };
       }),
     ),

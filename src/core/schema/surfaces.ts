@@ -33,3 +33,8 @@ export const SURFACE_TABLE = {
 
 export type Surface = keyof typeof SURFACE_TABLE;
 export const SURFACES = Object.keys(SURFACE_TABLE) as unknown as readonly [Surface, ...Surface[]];
+export const KEEPING_SURFACES = SURFACES.filter((surface) => SURFACE_TABLE[surface].keeps);
+
+export function surfacesOf(sensor: Sensor): Surface[] {
+  return SURFACES.filter((surface) => (SURFACE_TABLE[surface] as SurfaceRow).sensors.includes(sensor));
+}

@@ -27,16 +27,17 @@ function shapesIn(text: string): Matcher<unknown> | undefined {
   return matcher;
 }
 
+/** Whether any layer of a text is secret. One that is too large to search counts as such. */
+export function hides(text: string, isSecret: (layer: string) => boolean): boolean {
+  let found = false;
+  const limit = visitLayers(text, '', { text: (layer) => void (found ||= isSecret(layer)) });
+  return found || limit !== undefined;
+}
+
 /** Removes known tokens in any encoding, and anything shaped like a token. */
 export function redactText(text: string, tokens: Matcher<TokenRecord>): string {
-  const hidesToken = (piece: string): boolean => {
-    let found = false;
-    const limit = visitLayers(piece, '', {
-      text: (layer) =>
-        void (found ||= tokens.find(layer) !== undefined || Boolean(findShapes(layer)?.length)),
-    });
-    return found || limit !== undefined;
-  };
+  const hidesToken = (piece: string): boolean =>
+    hides(piece, (layer) => tokens.find(layer) !== undefined || Boolean(findShapes(layer)?.length));
   if (!hidesToken(text)) return text;
 
   let clean = blankOut(text, tokens);

@@ -1,4 +1,4 @@
-import { percentDecode } from '../decode/text.js';
+import { percentDecode, UUID } from '../decode/text.js';
 
 /** Stands for a value that may be a secret, but is not known to be a token. */
 export const HIDDEN = '[hidden]';
@@ -6,7 +6,7 @@ export const HIDDEN = '[hidden]';
 const FEWEST_RANDOM = 8;
 const PLENTY_RANDOM = 16;
 const LONGEST_LOOKED_AT = 400;
-export const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
+const HAS_UUID = new RegExp(UUID, 'i');
 const HEX = /(?=[a-f]{0,64}\d)(?=\d{0,64}[a-f])[\da-f]{12}|\d{15}/i;
 const WORD = /[A-Z]?[a-z]{2,}|[A-Z]{3,}(?![a-z])/g;
 const UNSPEAKABLE = /^[^aeiouy]*$|[^aeiouy]{5}|q[^ul]|[jvx][^aeiouymptc]|[bcfghkmpw][jqxz]|z[^aeiouyz]/i;
@@ -29,7 +29,7 @@ function randomCharacters(part: string): number {
 export function isUnguessable(value: string): boolean {
   if (value.length < FEWEST_RANDOM) return false;
   const text = value.slice(0, LONGEST_LOOKED_AT);
-  if (UUID.test(text) || HEX.test(text)) return true;
+  if (HAS_UUID.test(text) || HEX.test(text)) return true;
   const parts = text.match(/[a-z\d]+/gi) ?? [];
   const random = parts.reduce((sum, part) => sum + randomCharacters(part), 0);
   return random >= PLENTY_RANDOM || (random >= FEWEST_RANDOM && random >= 0.4 * parts.join('').length);

@@ -1,5 +1,6 @@
 import type { Settings } from '../schema/settings.js';
 import type { TokenKind } from '../schema/terms.js';
+import { matchesEndpoint } from '../urls.js';
 import { hintedKind, isHarmlessName, kindOfName, wordsOf } from './names.js';
 
 export interface Meaning {
@@ -14,12 +15,19 @@ const MOST_CACHED = 5000;
 /** Every name with a meaning has one of these, which spares most names the full analysis. */
 const MAY_MEAN = /tok|jwt|sess|sid|auth|refresh|access|bearer|remember|(?:^|[^a-z])rt$|[a-z]R[Tt]$/i;
 
-/** What names mean, with the user's own `tokenNames`. */
+/** What names mean, with the user's own `tokenNames` and `tokenEndpoints`. */
 export class Vocabulary {
-  readonly #own: Map<string, TokenKind>;
+  #own = new Map<string, TokenKind>();
+  #endpoints: string[] = [];
   readonly #cache = new Map<string, Meaning>();
 
-  constructor(tokenNames: Settings['tokenNames']) {
+  constructor(settings: Settings) {
+    this.configure(settings);
+  }
+
+  configure({ tokenNames, tokenEndpoints }: Settings): void {
+    this.#cache.clear();
+    this.#endpoints = tokenEndpoints;
     const entries = Array.isArray(tokenNames)
       ? tokenNames.map((name): [string, TokenKind] => [name, hintedKind(name) ?? 'session'])
       : Object.entries(tokenNames);
@@ -37,6 +45,10 @@ export class Vocabulary {
     if (this.#cache.size >= MOST_CACHED) this.#cache.clear();
     if (name.length < 400) this.#cache.set(name, meaning);
     return meaning;
+  }
+
+  isTokenEndpoint(url: string): boolean {
+    return this.#endpoints.some((pattern) => matchesEndpoint(pattern, url));
   }
 
   isHarmless(name: string): boolean {

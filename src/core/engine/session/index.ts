@@ -1,0 +1,51 @@
+import { remember } from '../../collections.js';
+import type { Source } from '../../facts.js';
+import type { ObservationOf } from '../../schema/observation.js';
+import { withoutQuery } from '../../urls.js';
+import { headerOf, type Exchange } from '../exchange.js';
+import type { Journal } from '../journal.js';
+import type { Learner } from '../learn/learner.js';
+import { Logins } from './logins.js';
+import { Logouts } from './logouts.js';
+import { Refreshes } from './refreshes.js';
+
+/** The third stage: follows logins, refreshes and logouts through the exchanges that were traced. */
+export class Session {
+  readonly logouts: Logouts;
+  readonly refreshes: Refreshes;
+  readonly #logins: Logins;
+  readonly #journal: Journal;
+
+  constructor(journal: Journal, learner: Learner, recent: Exchange[]) {
+    this.#journal = journal;
+    this.logouts = new Logouts(journal);
+    this.refreshes = new Refreshes(journal, learner, recent);
+    this.#logins = new Logins(journal, this.logouts);
+  }
+
+  /** Runs whenever more is known of an exchange, so every step has to bear repeating. */
+  review(exchange: Exchange): void {
+    this.logouts.review(exchange);
+    if (exchange.isLogout) return;
+    if (exchange.end !== undefined) this.refreshes.review(exchange);
+    this.#logins.review(exchange);
+    const page =
+      exchange.page ?? (exchange.tabId >= 0 ? headerOf(exchange.requestHeaders, 'referer') : undefined);
+    if (
+      exchange.issued.size > 0 &&
+      page?.startsWith('http') &&
+      remember(this.#journal.facts.authPages, withoutQuery(page))
+    )
+      this.#journal.changed();
+  }
+
+  loginForm({ shown, time }: ObservationOf<'login-form'>, source: Source): void {
+    if (!source.isTopFrame) return;
+    this.#logins.form(shown, time, source);
+    if (shown) this.logouts.formShown(time);
+  }
+
+  settle(): void {
+    this.logouts.settle();
+  }
+}

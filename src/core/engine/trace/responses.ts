@@ -1,0 +1,95 @@
+import { keyOf, remember } from '../../collections.js';
+import { fromBase64, fromCharacters, toCharacters } from '../../decode/bytes.js';
+import { visitPairs, type Holder } from '../../decode/field-names.js';
+import { percentDecode } from '../../decode/text.js';
+import type { Source } from '../../facts.js';
+import type { ObservationOf } from '../../schema/observation.js';
+import { withoutScheme } from '../../tokens/shapes.js';
+import { originOf, withoutQuery } from '../../urls.js';
+import { headersOf, wantStack, type Exchange } from '../exchange.js';
+import type { Journal } from '../journal.js';
+import type { NamedValue } from '../learn/evidence.js';
+import { saysFailure } from './intent.js';
+import { replyRoute } from './routes.js';
+import type { Tracer } from './tracer.js';
+
+/** Searches the parts of a response. */
+
+const MOST_TOKEN_RESPONSES = 100;
+
+export function readReplyHeaders({ journal, learner }: Tracer, exchange: Exchange, time: number): void {
+  const { url, responseHeaders: headers, status = 0 } = exchange;
+  if (exchange.resource === 'main_frame' && status < 300) {
+    const policy = headersOf(headers, 'content-security-policy').join(', ') || null;
+    const trustedTypes = /require-trusted-types-for/.test(policy ?? '');
+    journal.facts.policies[originOf(url)] = {
+      origin: originOf(url),
+      contentSecurityPolicy: policy,
+      trustedTypes,
+    };
+    journal.changed();
+  }
+  const named: NamedValue[] = [];
+  const add = (value: string, name: string): void => {
+    if (learner.vocabulary.meaningOf(name).stated || name === 'authorization') named.push({ name, value });
+  };
+  for (const [name, value] of headers) {
+    if (name === 'location') visitPairs(value, (part, key) => add(percentDecode(part), key));
+    else add(withoutScheme(value), name);
+  }
+  learner.ledger.beginValue('response', withoutQuery(url));
+  learner.weigh({ type: 'reply', reply: { url, exchange, time, via: 'header' }, named });
+}
+
+export function readReplyBody(
+  tracer: Tracer,
+  { url, chunks, value, stack, time }: Omit<ObservationOf<'response'>, 'type'>,
+  reader: Source,
+  exchange: Exchange | undefined,
+): void {
+  const body = chunks
+    ? fromCharacters(chunks.map((chunk) => toCharacters(fromBase64(chunk))).join(''))
+    : value;
+  const expiryFields: Holder = {};
+  if (exchange) {
+    exchange.replySeen = true;
+    if (!reader.worker) exchange.page ??= reader.url;
+    tracer.journal.touched.add(exchange);
+  }
+  const via = url.startsWith('ws') ? 'socket' : 'body';
+  const route = { ...replyRoute(url, reader.origin, via), worker: reader.worker };
+  const onField = (name: string, field: unknown): void => {
+    if (name.includes('xpir')) expiryFields[name] ??= field;
+    if (exchange?.isLogin && saysFailure(name, field)) exchange.replyRefuses = true;
+  };
+  const recognise = Boolean(exchange?.isLogin || exchange?.isRefreshGrant);
+  const reply = { url, exchange, time, via, expiryFields } as const;
+  tracer.trace(body, { route, time, stack, reply, reader }, { recognise, onField });
+}
+
+export function noteTokenResponse(journal: Journal, exchange: Exchange): void {
+  const { facts } = journal;
+  const { end = 0 } = exchange;
+  const inBody = [...exchange.issued].flatMap(([token, via]) => (via === 'body' ? token : []));
+  if (facts.paused || inBody.length === 0) return;
+  const url = withoutQuery(exchange.url);
+  const cacheControl = headersOf(exchange.responseHeaders, 'cache-control').join(', ') || null;
+  const key = keyOf(url, cacheControl ?? '');
+  if (
+    !journal.hasRoom(
+      facts.tokenResponses,
+      key,
+      MOST_TOKEN_RESPONSES,
+      'response',
+      'endpoints that issue tokens',
+    )
+  )
+    return;
+  const fresh = { url, cacheControl, tokenIds: [], stack: '', count: 0, firstSeen: end, lastSeen: 0 };
+  const response = (facts.tokenResponses[key] ??= fresh);
+  if (response.lastSeen !== end) response.count++;
+  response.lastSeen = end;
+  for (const { id } of inBody) remember(response.tokenIds, id, 20);
+  wantStack(exchange, response);
+  journal.changed();
+}

@@ -1,0 +1,118 @@
+import { toCharacters } from '../../decode/bytes.js';
+import { JOINED, visitLayers, type LayerVisitor } from '../../decode/layers.js';
+import { describeLimit } from '../../limits.js';
+import { withoutScheme } from '../../tokens/shapes.js';
+import type { Journal } from '../journal.js';
+import type { NamedValue } from '../learn/evidence.js';
+import type { Learner } from '../learn/learner.js';
+import type { Found } from '../learn/ledger.js';
+import { History } from './history.js';
+import type { Sighting, Sightings } from './sightings.js';
+
+export interface Search {
+  /** The key that holds the whole value. */
+  name?: string;
+  /** False where a token that was never seen issued must not be taken by its shape or name. */
+  recognise?: boolean;
+  onField?: LayerVisitor['field'];
+}
+
+interface Remembered {
+  text: string;
+  sighting: Sighting;
+  reported: boolean;
+  /** How many tokens had been learned when it was searched. */
+  tokensKnown: number;
+}
+
+const MOST_QUESTIONS = 100;
+
+/** Finds tokens in values: those it knows, those that the value teaches, and later those it has yet to learn. */
+export class Tracer {
+  readonly journal: Journal;
+  readonly learner: Learner;
+  readonly #sightings: Sightings;
+  readonly #history = new History<Remembered>();
+  /** An id that a page sends with every request, and how much of the history has been searched for it. */
+  readonly #notInReplies = new Map<string, number>();
+
+  constructor(journal: Journal, learner: Learner, sightings: Sightings) {
+    this.journal = journal;
+    this.learner = learner;
+    this.#sightings = sightings;
+  }
+
+  /** Records the sighting now if the value holds tokens, and again whenever a token learned later was in it. */
+  trace(value: unknown, sighting: Sighting, { name = '', recognise = true, onField }: Search = {}): void {
+    const { learner, journal } = this;
+    const { ledger, vocabulary } = learner;
+    const { route, time, reply, place = route.location || 'a message' } = sighting;
+    const found: Found = new Map();
+    const named: NamedValue[] = [];
+    const knownBefore = journal.facts.tokenCount;
+    let text = '';
+    const surface = route.via === 'path' || route.via === 'query' ? 'url' : route.surface;
+    ledger.beginValue(surface, place);
+    const limit = visitLayers(value, name, {
+      text: (layer, field, holder) => {
+        text += `${layer}\n`;
+        ledger.match(layer, found);
+        if (field === JOINED) return;
+        // If matching has just found the token that this text is, there is nothing left to recognise.
+        if (recognise && !(found.size > 0 && ledger.values.get(layer)))
+          learner.weigh({ type: 'text', text: layer, name: field, time });
+        const { stated, hinted } = vocabulary.meaningOf(field);
+        if (reply ? hinted : stated && recognise)
+          named.push({ name: field, value: withoutScheme(layer), holder });
+      },
+      field: onField,
+      bytes: ledger.ciphers.size > 0 ? (bytes) => ledger.match(toCharacters(bytes), found, true) : undefined,
+    });
+    if (limit) journal.gap([surface], describeLimit(place, limit));
+    // Inner layers first: an outer one that only wraps them is then seen to hold a known token.
+    named.reverse();
+    if (reply) learner.weigh({ type: 'reply', reply, named });
+    else for (const each of named) learner.weigh({ type: 'named', ...each, time });
+    const tokensKnown = journal.facts.tokenCount;
+    if (tokensKnown !== knownBefore) ledger.match(text, found);
+    if (text) this.#history.add({ text, sighting, reported: found.size > 0, tokensKnown });
+    if (found.size > 0) this.#sightings.record(sighting, found, { late: false, again: false });
+  }
+
+  wasInReply(value: string): boolean {
+    const holders = this.#history.holding([{ value }], this.#notInReplies.get(value));
+    if (holders.some(([{ sighting }]) => sighting.route.surface === 'response')) return true;
+    if (this.#notInReplies.size >= MOST_QUESTIONS) this.#notInReplies.clear();
+    this.#notInReplies.set(value, this.#history.added);
+    return false;
+  }
+
+  /** Records the earlier sightings of the tokens that were learned since the last call. */
+  lookBack(): void {
+    const { unsought } = this.learner.ledger;
+    if (unsought.size === 0) return;
+    const learned = new Map(unsought);
+    unsought.clear();
+    const tokens = [...learned.keys()].filter(({ id }) => this.journal.facts.tokens[id]);
+    for (const [entry, held] of this.#history.holding(tokens)) {
+      const missed = held.filter((token) => (learned.get(token) ?? 0) > entry.tokensKnown);
+      if (missed.length === 0) continue;
+      const found: Found = new Map(missed.map((token) => [token, 'plain']));
+      this.#sightings.record(entry.sighting, found, { late: true, again: entry.reported });
+      entry.reported = true;
+    }
+    // A token that was just issued cannot be in anything old.
+    const { forgottenUntil } = this.#history;
+    if (!tokens.some(({ confirmed, issuedAt = -1 }) => confirmed && forgottenUntil > Math.max(0, issuedAt)))
+      return;
+    this.journal.sweep('all');
+    this.journal.gap(
+      ['broadcastChannel', 'postMessage', 'url', 'request', 'response', 'console'],
+      'A token was learned so late that older messages, requests and logs were no longer kept, and could not be searched for it.',
+    );
+  }
+
+  forget(): void {
+    this.#history.clear();
+  }
+}

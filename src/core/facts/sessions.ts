@@ -1,0 +1,95 @@
+import type { Place } from './places.js';
+import type { TokenRecord } from './tokens.js';
+
+/** Exact text, the fields of a multipart form, or bytes in base64. */
+export interface Body {
+  text?: string | undefined;
+  form?: [name: string, value: string][] | undefined;
+  bytes?: string | undefined;
+}
+
+export interface LoginAttempt {
+  id: number;
+  time: number;
+  method: string;
+  url: string;
+  tabId: number;
+  /** Of its first response. */
+  status?: number;
+  /** When its last redirect was answered. */
+  end?: number | undefined;
+  /** The page that it led to, until that has said whether it shows a login form. */
+  landing?: string;
+  /** The sign that it did not work, as a clause. */
+  refusal?: string;
+  /** It handed out a token in some other way than as a cookie. */
+  issuedTokens?: boolean;
+}
+
+/** One request that spent a refresh token. */
+export interface Refresh {
+  url: string;
+  tokenId: string;
+  tabId: number;
+  start: number;
+  end: number;
+  succeeded: boolean;
+  /** The answer replaced the token. */
+  rotated: boolean;
+  dpop: boolean;
+  stack: string;
+}
+
+/** The newest successful refresh, as active checks repeat it. */
+export interface RefreshRequest {
+  method: string;
+  url: string;
+  headers: [string, string][];
+  body: Body | undefined;
+  tokenId: string;
+  /** The cookie that carried the token, if one did. */
+  cookieName?: string | undefined;
+  dpop: boolean;
+}
+
+export interface CookieScope {
+  path: string;
+  domain: string | undefined;
+}
+
+/** A deletion missed a cookie of its name, because it gave another path or domain. */
+export interface MissedDeletion {
+  set: CookieScope;
+  deleted: CookieScope;
+}
+
+/** A token of an ended session that a store still held, or a request still carried. */
+export interface Survivor extends Place {
+  tokenId: string;
+  time: number;
+  tabId?: number | undefined;
+  /** For a cookie. */
+  setAt?: number;
+  missedDeletion?: MissedDeletion | undefined;
+}
+
+export interface Logout {
+  time: number;
+  /** When the last of its requests was answered. */
+  endedAt: number;
+  url: string | null;
+  tabId?: number | undefined;
+  /** Only a request's words suggest it, and nothing that followed has confirmed it. */
+  tentative: boolean;
+  settled: boolean;
+  checkedAt?: number;
+  nextLoginAt?: number;
+  survivors: Survivor[];
+}
+
+/** Whether a token belongs to the login session that a logout was meant to end. */
+export function predates(token: TokenRecord, logout: Logout): boolean {
+  if (token.dormant) return false;
+  if (token.issuedAt !== undefined) return token.issuedAt <= logout.time;
+  return token.firstSeen < (logout.nextLoginAt ?? Infinity);
+}

@@ -1,0 +1,59 @@
+import { KIND_NOUNS, type TokenKind } from '../schema/terms.js';
+
+export interface TokenRecord {
+  id: string;
+  value: string;
+  kind: TokenKind;
+  /** How well the kind is known; see `Certainty`. */
+  certainty: number;
+  /** It was seen issued or used, not only recognised. */
+  confirmed: boolean;
+  firstSeen: number;
+  /** Why it is believed to be a token, and the cookies, fields and headers that it was learned under. */
+  reasons?: string[];
+  names?: string[];
+  /** The id of the login that handed it out. */
+  login?: number;
+  /** Whether the request that it was issued to had a DPoP proof, which ties it to a key. */
+  dpop?: boolean;
+  /** It was first handed out as a cookie. `inherited`: in place of one that is older than the audit. */
+  issuedAsCookie?: boolean;
+  inherited?: boolean;
+  issuer?: string;
+  issuedAt?: number;
+  /** The endpoint that issued it. */
+  issuedBy?: string;
+  /** From `expires_in`, or from the cookie. A JWT's own `exp` comes first. */
+  expiresAt?: number;
+  /** Its token response named no expiry. */
+  noExpiryStated?: boolean;
+  successor?: string;
+  rotatedAt?: number;
+  /** The name of the HttpOnly cookie whose value it is. */
+  httpOnlyCookie?: string;
+  /** An HttpOnly cookie that may be no login at all. It is reported only once it turns up elsewhere. */
+  dormant?: boolean;
+  /** Active checks have used it, so the app's session may have ended. */
+  spentByChecks?: boolean;
+}
+
+/** Whether a token is part of a session, rather than a secret that only leads to one or goes with one. */
+export function isCredential({ kind, dormant }: TokenRecord): boolean {
+  return !dormant && kind !== 'password' && kind !== 'link' && kind !== 'csrf';
+}
+
+/** Names such as "refresh token 2", counted for each kind in the order of appearance. */
+export function labelsOf(facts: {
+  tokens: Record<string, TokenRecord>;
+  exposures: Record<string, { hits: object }>;
+}): Map<string, string> {
+  const counts = new Map<TokenKind, number>();
+  const exposed = new Set(Object.values(facts.exposures).flatMap(({ hits }) => Object.keys(hits)));
+  const shown = Object.values(facts.tokens).filter(({ id, dormant }) => !dormant || exposed.has(id));
+  return new Map(
+    shown.map(({ id, kind }) => {
+      counts.set(kind, (counts.get(kind) ?? 0) + 1);
+      return [id, `${KIND_NOUNS[kind]} ${counts.get(kind)}`];
+    }),
+  );
+}

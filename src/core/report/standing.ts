@@ -1,0 +1,80 @@
+import type { Exposure, Facts, Hit, TokenRecord } from '../facts.js';
+import type { Settings } from '../schema/settings.js';
+
+/** Later evidence, or the user, can show that a value is no token after all. Rules never see such a value. */
+
+function isWithdrawn(token: TokenRecord, facts: Facts, notTokens: Set<string>): boolean {
+  if (token.names?.some((name) => notTokens.has(name.toLowerCase()))) return true;
+  const login = token.login === undefined ? undefined : facts.logins.find(({ id }) => id === token.login);
+  // A server may give a new cookie to anybody, also to someone whom it has just turned away.
+  return login?.refusal !== undefined && !login.issuedTokens;
+}
+
+function mergeHits(a: Hit | undefined, b: Hit): Hit {
+  if (!a) return b;
+  const newer = a.last > b.last ? a : b;
+  return { ...newer, first: Math.min(a.first, b.first), count: a.count + b.count };
+}
+
+/** The facts, with the tokens that stand. */
+export function standingFacts(facts: Facts, settings: Settings): Facts {
+  const notTokens = new Set(settings.notTokens.map((name) => name.toLowerCase()));
+  /** The id that a token goes by instead of its own, or null for one that is withdrawn. */
+  const renamed = new Map<string, string | null>();
+  for (const token of Object.values(facts.tokens))
+    if (isWithdrawn(token, facts, notTokens)) renamed.set(token.id, null);
+  if (renamed.size === 0) return facts;
+
+  const idOf = (id: string): string | undefined => (renamed.has(id) ? (renamed.get(id) ?? undefined) : id);
+  const mapRecord = <Item>(
+    record: Record<string, Item>,
+    map: (item: Item) => Item | undefined,
+  ): Record<string, Item> =>
+    Object.fromEntries(
+      Object.entries(record).flatMap(([key, item]) => {
+        const mapped = map(item);
+        return mapped ? [[key, mapped]] : [];
+      }),
+    );
+  const withIds = <Item extends { tokenIds: string[] }>(item: Item): Item | undefined => {
+    const tokenIds = [...new Set(item.tokenIds.flatMap((id) => idOf(id) ?? []))];
+    return tokenIds.length > 0 ? { ...item, tokenIds } : undefined;
+  };
+  const withId = <Item extends { tokenId: string }>(item: Item): Item[] => {
+    const tokenId = idOf(item.tokenId);
+    return tokenId ? [{ ...item, tokenId }] : [];
+  };
+  const rekey = <Item>(
+    byToken: Record<string, Item>,
+    merge: (a: Item | undefined, b: Item) => Item,
+  ): Record<string, Item> => {
+    const result: Record<string, Item> = {};
+    for (const [own, item] of Object.entries(byToken)) {
+      const id = idOf(own);
+      if (id) result[id] = merge(result[id], item);
+    }
+    return result;
+  };
+  const unlessEmpty = <Item>(item: Item, content: object): Item | undefined =>
+    Object.keys(content).length > 0 ? item : undefined;
+  return {
+    ...facts,
+    tokens: mapRecord(facts.tokens, (token) => (renamed.has(token.id) ? undefined : token)),
+    exposures: mapRecord(facts.exposures, (exposure): Exposure | undefined => {
+      const hits = rekey(exposure.hits, mergeHits);
+      return unlessEmpty({ ...exposure, hits }, hits);
+    }),
+    holdings: mapRecord(facts.holdings, (holding) => {
+      const tokens = rekey(holding.tokens, (_, step) => step);
+      return unlessEmpty({ ...holding, tokens }, tokens);
+    }),
+    cookies: mapRecord(facts.cookies, (cookie) => ({
+      ...cookie,
+      tokenId: idOf(cookie.tokenId ?? '') || undefined,
+    })),
+    issuedCookies: mapRecord(facts.issuedCookies, withIds),
+    tokenResponses: mapRecord(facts.tokenResponses, withIds),
+    refreshes: facts.refreshes.flatMap(withId),
+    logouts: facts.logouts.map((logout) => ({ ...logout, survivors: logout.survivors.flatMap(withId) })),
+  };
+}
