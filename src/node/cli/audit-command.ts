@@ -1,9 +1,9 @@
 import { renderText, verdictOf } from '../../core/formats/text.js';
 import { plural } from '../../core/formats/wording.js';
 import type { Report } from '../../core/schema/report.js';
-import { isAtLeast, type Severity } from '../../core/schema/terms.js';
+import { isAtLeast } from '../../core/schema/terms.js';
 import { messageOf } from '../errors.js';
-import { formatReport } from '../format-report.js';
+import { formatReport, type FormatOptions } from '../format-report.js';
 import { DEFAULT_FAIL_ON } from '../terms.js';
 import { EXIT_CODE } from './exit-code.js';
 import { checkWritable, planOutputs, writeOutput, type Output } from './outputs.js';
@@ -12,10 +12,14 @@ import type { AuditFlags, OutputFlag } from './program.js';
 import { runAudit } from './run.js';
 import { printError, printNote, printResult, styleFor } from './terminal.js';
 
-async function deliver(report: Report, { format, file }: Output, failOn: Severity): Promise<void> {
-  if (file) return writeOutput(file, await formatReport(report, format, { failOn }));
-  if (format === 'text') return printResult(renderText(report, { failOn, ...styleFor(process.stdout) }));
-  return printResult(await formatReport(report, format, { failOn }));
+async function deliver(
+  report: Report,
+  { format, file }: Output,
+  options: Required<FormatOptions>,
+): Promise<void> {
+  if (file) return writeOutput(file, await formatReport(report, format, options));
+  if (format === 'text') return printResult(renderText(report, { ...options, ...styleFor(process.stdout) }));
+  return printResult(await formatReport(report, format, options));
 }
 
 export async function auditCommand(
@@ -32,6 +36,7 @@ export async function auditCommand(
     [configFile, flags.baseline ?? config.baseline, flags.script],
   );
   const failOn = flags.failOn ?? config.failOn ?? DEFAULT_FAIL_ON;
+  const options = { failOn, findings: flags.findings ?? false };
 
   const { report, began } = await runAudit(plan);
 
@@ -40,13 +45,13 @@ export async function auditCommand(
   const written: string[] = [];
   // Files are written even when no audit began, so that none keeps the result of an earlier run.
   for (const output of outputs.filter((each) => began || !isShown(each))) {
-    await deliver(report, output, failOn).then(
+    await deliver(report, output, options).then(
       () => output.file && written.push(output.file),
       (error: unknown) => errors.push(messageOf(error)),
     );
   }
   if (written.length < files.length && files.length === outputs.length) {
-    await deliver(report, { format: 'text' }, failOn);
+    await deliver(report, { format: 'text' }, options);
   }
 
   if (!outputs.some(isShown) && report.staleBaseline.length > 0) {

@@ -37,6 +37,7 @@ export type OutputFlag = { format: Format } | { file: string };
 
 export interface AuditFlags extends RunFlags {
   failOn?: Severity;
+  findings?: boolean;
   baseline?: string;
 }
 
@@ -162,6 +163,7 @@ export function createProgram(finish: (exitCode: number) => void): Command {
         SEVERITIES,
       ),
     )
+    .option('--findings', 'list every finding, not only the fixes')
     .option('--baseline <file>', 'accept the findings in this baseline', nonEmpty)
     .on('option:format', (format: string) => outputs.push({ format: asKeyword(format, FORMATS) as Format }))
     .on('option:output', (file: string) => outputs.push({ file }))
