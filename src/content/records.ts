@@ -1,7 +1,7 @@
-import { describeLimit, MAX_VALUE_SIZE } from '../core/limits.js';
+import { describeLimit } from '../core/limits.js';
 import type { StoreLocation } from '../core/schema/observation.js';
-import { isMedia } from '../probe/bytes.js';
 import { serialize } from '../probe/serialize.js';
+import { readBlob } from './blobs.js';
 import type { Relay } from './relay.js';
 
 const BATCH_SIZE = 500_000;
@@ -21,7 +21,8 @@ export class RecordSender {
 
   add(key: unknown, value: unknown): void {
     const record = serialize([key, value]);
-    if (record.limit) this.reportLimit(record.limit);
+    if (record.limit)
+      this.#relay.reportGap(this.#store.surface, describeLimit(this.#store.location, record.limit));
     if (record.json) this.#json.push(record.json);
     this.#size += record.json.length;
     if (this.#size > BATCH_SIZE) this.#enqueue();
@@ -29,18 +30,12 @@ export class RecordSender {
       this.#blobs.push([key, record.blobs[index] as Blob]);
   }
 
-  reportLimit(limit: string): void {
-    const { surface, location } = this.#store;
-    this.#relay.reportGap(surface, describeLimit(location, limit));
-  }
-
   /** Waits for earlier batches only, so reading and searching overlap. */
   async flush(): Promise<void> {
     await this.#relay.hasRoom();
     for (const [key, blob] of this.#blobs.splice(0)) {
-      if (isMedia(blob.type)) continue;
-      if (blob.size > MAX_VALUE_SIZE) this.reportLimit('size');
-      else this.add(key, await blob.arrayBuffer());
+      const bytes = await readBlob(this.#relay, this.#store.surface, this.#store.location, () => blob);
+      if (bytes) this.add(key, bytes);
       await this.#relay.hasRoom();
     }
     this.#enqueue();

@@ -1,8 +1,26 @@
 import { MAX_QUEUED_SIZE } from '../core/limits.js';
-import { ACCEPT, ASK, BATCH, BUSY, DEFER, OFF, OFFER, PULL, REOPENED } from '../core/relay.js';
+import {
+  ACCEPT,
+  ASK,
+  BATCH,
+  BUSY,
+  CALL,
+  DEFER,
+  DRAIN,
+  GIVE_UP,
+  GLOBALS,
+  LEAVE,
+  OFF,
+  OFFER,
+  PULL,
+  REMIND,
+  REOPENED,
+  TOP_FRAME,
+} from '../core/relay.js';
 import type { FrameMessage, FrameRequest, Observation, WorkerMessage } from '../core/schema/observation.js';
 import { SURFACES, type Surface } from '../core/schema/terms.js';
 import { Deferred } from './deferred.js';
+import { postInParts } from './parts.js';
 
 const MESSAGE_SIZE = 1_000_000;
 /** A few batches go out unanswered, since a page may close or crash at any moment. A burst then waits. */
@@ -11,6 +29,7 @@ const SMALL_BATCH = 20_000;
 const ATTEMPTS = 8;
 const RETRY_MS = 50;
 const READ_WAIT_MS = 2000;
+const REMINDER_MS = 100;
 
 type Untimed<Each> = Each extends unknown ? Omit<Each, 'time'> : never;
 
@@ -18,6 +37,8 @@ interface RelayEvents {
   request(request: FrameRequest): Promise<void>;
   /** document.open() has erased the window's listeners. */
   reopened(): void;
+  /** The page is sending something. `body` is empty unless it is text. */
+  calling(body: string): void;
   closed(): void;
 }
 
@@ -59,6 +80,8 @@ export class Relay {
         if (this.#leaving) this.#deferred.release();
       });
       line.addEventListener(BUSY, () => (this.#probeIsBusy = true));
+      line.addEventListener(REMIND, () => setTimeout(() => this.#tell(DRAIN), REMINDER_MS));
+      line.addEventListener(CALL, (call) => this.#events.calling((call as CustomEvent<string>).detail));
       line.addEventListener(REOPENED, () => this.#events.reopened());
       this.#tell(this.closed ? OFF : ACCEPT);
     };
@@ -73,7 +96,7 @@ export class Relay {
     this.#welcomed = opener !== null;
     try {
       this.#port?.disconnect();
-      this.#port = chrome.runtime.connect();
+      this.#port = chrome.runtime.connect({ name: window === top ? TOP_FRAME : '' });
     } catch {
       // The extension has been removed or reloaded.
       return this.close();
@@ -100,6 +123,17 @@ export class Relay {
     // What the probe holds happened earlier.
     this.#tell(PULL);
     this.#enqueue(`${observation},`);
+  }
+
+  /** For what the worker should know before the page's next request, however far behind it is. */
+  reportAtOnce(observation: Untimed<Observation>): void {
+    this.report(observation);
+    while (this.#welcomed && this.#queue.length > 0) this.#sendBatch();
+  }
+
+  /** Only the probe can see the page's global variables. */
+  askForGlobals(): void {
+    this.#tell(GLOBALS);
   }
 
   reportGap(surface: Surface, reason: string): void {
@@ -129,9 +163,9 @@ export class Relay {
     const deadline = Date.now() + READ_WAIT_MS;
     for (;;) {
       this.#probeIsBusy = false;
-      this.#tell(PULL);
+      this.#tell(Date.now() > deadline ? GIVE_UP : DRAIN);
       this.#sendAll();
-      if (!(this.#probeIsBusy as boolean) || Date.now() > deadline) return;
+      if (!(this.#probeIsBusy as boolean)) return;
       await new Promise((resolve) => setTimeout(resolve, 5));
     }
   }
@@ -139,7 +173,7 @@ export class Relay {
   /** The document is going away, so there is no time to wait for acknowledgements. */
   leave(): void {
     this.#leaving = true;
-    this.#tell(PULL);
+    this.#tell(LEAVE);
     this.#sendAll();
     // Chrome closes the port of a page on its way into the back/forward cache, but still takes single messages.
     for (const message of this.#unacknowledged.splice(0)) void this.#sendAlone(message);
@@ -217,6 +251,7 @@ export class Relay {
       relay: this.#id,
       sequence: ++this.#sequence,
       url: location.href,
+      top: window === top,
       batch,
     };
     this.#unacknowledged.push(message);
@@ -227,14 +262,14 @@ export class Relay {
     try {
       await chrome.runtime.sendMessage(message);
     } catch {
-      // Where the debugger brought this script in, the port is all there is.
+      // Where the debugger brought this script in, or the message is too large, the port is all there is.
       this.#post(message);
     }
   }
 
   #post(message: FrameMessage): void {
     try {
-      this.#port?.postMessage(message);
+      if (this.#port) postInParts(this.#port, message);
     } catch {
       // The port has just closed. A batch is sent again on the next one.
     }

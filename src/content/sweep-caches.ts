@@ -1,4 +1,3 @@
-import { isMedia } from '../probe/bytes.js';
 import { RecordSender } from './records.js';
 import type { Relay } from './relay.js';
 
@@ -10,8 +9,7 @@ async function sweepCache(relay: Relay, name: string): Promise<void> {
   for (const request of await cache.keys()) {
     if (relay.closed) return;
     const response = await cache.match(request, { ignoreMethod: true });
-    const readable = response && !isMedia(response.headers.get('content-type'));
-    sender.add(request, [response?.headers, readable ? await response.blob() : null]);
+    sender.add(request, [response?.headers, await response?.blob()]);
     await sender.flush();
   }
 }

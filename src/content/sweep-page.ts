@@ -1,6 +1,9 @@
 import type { Relay } from './relay.js';
 import { sweep } from './sweep.js';
 
+/** Until it is shown, such a page has its own copies of the tab's sessionStorage and window name. */
+export const isPrerendering = (): boolean => Reflect.get(document, 'prerendering') === true;
+
 function readWebStorage(relay: Relay, surface: 'localStorage' | 'sessionStorage'): void {
   const storage = window[surface];
   const entries = Array.from({ length: storage.length }, (_, index): [string, string] => {
@@ -35,8 +38,10 @@ function sweepRegistrations(relay: Relay): Promise<void> {
 
 /** Sweeps the stores that are small enough to be read in one go. */
 export async function sweepFlatStores(relay: Relay): Promise<void> {
-  for (const area of ['localStorage', 'sessionStorage'] as const)
-    void sweep(relay, area, area, () => readWebStorage(relay, area));
+  for (const area of ['localStorage', 'sessionStorage'] as const) {
+    if (area === 'localStorage' || !isPrerendering())
+      void sweep(relay, area, area, () => readWebStorage(relay, area));
+  }
   void sweep(relay, 'cookie', 'The cookies', () =>
     relay.report({ type: 'cookies', header: document.cookie }),
   );

@@ -19,7 +19,7 @@ export function isCandidate(text: string): boolean {
   return false;
 }
 
-const codeAt = Function.prototype.call.bind(Reflect.get(String.prototype, 'charCodeAt')) as (
+export const codeAt = Function.prototype.call.bind(Reflect.get(String.prototype, 'charCodeAt')) as (
   text: string,
   index: number,
 ) => number;

@@ -1,5 +1,6 @@
 import {
   apply,
+  bare,
   getOwnPropertyDescriptor,
   getPrototypeOf,
   getter,
@@ -28,6 +29,8 @@ const { isView } = ArrayBuffer;
 const { fromCharCode } = String;
 const encode = btoa.bind(globalThis);
 const nativeBase64 = 'toBase64' in Bytes.prototype ? method<string>('Uint8Array', 'toBase64') : undefined;
+const strictUtf8 = new globalThis.TextDecoder('utf-8', bare({ fatal: true, ignoreBOM: true }));
+const decode = method<string>('TextDecoder', 'decode');
 const CHUNK = 8192;
 
 export function byteLengthOf(source: unknown): number {
@@ -35,15 +38,19 @@ export function byteLengthOf(source: unknown): number {
   return (typedName(source) ? typed : dataView).length(source);
 }
 
+/** A view of part of a buffer or of another view. Nothing is copied. */
+export function bytesOf(source: unknown, start = 0, end: number = byteLengthOf(source)): Uint8Array {
+  if (!isView(source)) return new Bytes(source as ArrayBuffer, start, end - start);
+  const view = typedName(source) ? typed : dataView;
+  return new Bytes(view.buffer(source), view.offset(source) + start, end - start);
+}
+
 /** The first `length` bytes of a buffer or view, as base64. */
 export function base64Head(source: unknown, length: number): string {
-  const view = isView(source) ? (typedName(source) ? typed : dataView) : undefined;
-  const buffer = view ? view.buffer(source) : (source as ArrayBuffer);
-  const offset = view ? view.offset(source) : 0;
-  if (nativeBase64) return nativeBase64(new Bytes(buffer, offset, length));
+  if (nativeBase64) return nativeBase64(bytesOf(source, 0, length));
   let binary = '';
   for (let start = 0; start < length; start += CHUNK) {
-    const chunk = new Bytes(buffer, offset + start, length - start < CHUNK ? length - start : CHUNK);
+    const chunk = bytesOf(source, start, length - start < CHUNK ? length : start + CHUNK);
     binary += apply(fromCharCode, undefined, chunk) as string;
   }
   return encode(binary);
@@ -55,7 +62,16 @@ export function base64Of(source: unknown, room: number): string | undefined {
   return length * 4 > room * 3 ? undefined : base64Head(source, length);
 }
 
-/** Pictures, sound, fonts and code are not searched. */
+/** The bytes as text, if they are UTF-8. */
+export function utf8Of(source: unknown): string | undefined {
+  try {
+    return decode(strictUtf8, source);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a content type claims a picture, sound, video, font or compiled code. Only `isBinary` can confirm it. */
 export function isMedia(contentType: string | null): boolean {
   if (!contentType) return false;
   return (
@@ -63,8 +79,20 @@ export function isMedia(contentType: string | null): boolean {
     includes(contentType, 'audio/') ||
     includes(contentType, 'video/') ||
     includes(contentType, 'font/') ||
-    includes(contentType, '/wasm') ||
-    includes(contentType, '/javascript') ||
-    includes(contentType, '/css')
+    includes(contentType, '/wasm')
   );
+}
+
+/** How many bytes `isBinary` looks at. */
+export const HEAD_SIZE = 64;
+
+/** Media files have control characters among their first bytes, and text has none. */
+export function isBinary(source: unknown): boolean {
+  const length = byteLengthOf(source);
+  const bytes = bytesOf(source);
+  for (let index = 0; index < length && index < HEAD_SIZE; index++) {
+    const byte = bytes[index] as number;
+    if (byte < 9 || (byte > 13 && byte < 27)) return true;
+  }
+  return false;
 }

@@ -5,12 +5,16 @@ import { watchCookies } from './hooks/cookies.js';
 import { watchHistory } from './hooks/history.js';
 import { watchIndexedDb } from './hooks/indexeddb.js';
 import { watchMessages } from './hooks/messages.js';
+import { watchReceived } from './hooks/received.js';
 import { watchRequests } from './hooks/requests.js';
 import { watchResponses } from './hooks/responses.js';
+import { watchSockets } from './hooks/sockets.js';
+import { watchStreams } from './hooks/streams.js';
+import { keepSourceTexts } from './hooks/to-string.js';
 import { watchWebCrypto } from './hooks/web-crypto.js';
 import { watchWebStorage } from './hooks/web-storage.js';
 import { watchWorkers } from './hooks/workers.js';
-import { isPage } from './originals.js';
+import { isPage, ownOrigin } from './originals.js';
 import { emitCovered, emitGap } from './outbox.js';
 import { isAlreadyInstalled, linkToContentScript } from './page-link.js';
 import { linkToDebugger } from './worker-link.js';
@@ -33,8 +37,8 @@ function pageWatchers(): Watcher[] {
 
 /** A surface is covered when all the watchers that it depends on are in place. */
 function installAll(watchers: Watcher[]): void {
-  const failed = watchers.flatMap(([watch, surfaces]) => (install(watch) ? [] : surfaces));
-  const reason = `A hook could not be installed in ${globalThis.origin}, because its script has locked a built-in.`;
+  const failed = watchers.flatMap(([watch, surfaces]) => (install(watch, surfaces) ? [] : surfaces));
+  const reason = `A hook could not be installed in ${ownOrigin}, because its script has locked a built-in.`;
   for (const surface of new Set(failed)) emitGap(surface, reason);
   const all = new Set(watchers.flatMap(([, surfaces]) => surfaces));
   emitCovered(
@@ -45,6 +49,7 @@ function installAll(watchers: Watcher[]): void {
 
 function start(): void {
   if (isPage && isAlreadyInstalled()) return;
+  install(keepSourceTexts, []);
   if (isPage) linkToContentScript();
   else linkToDebugger();
   installAll([
@@ -55,6 +60,9 @@ function start(): void {
     [watchMessages, isPage ? ['broadcastChannel', 'postMessage'] : ['broadcastChannel']],
     [watchRequests, ['request']],
     [watchResponses, ['response']],
+    [watchStreams, ['response']],
+    [watchSockets, ['request']],
+    [watchReceived, ['broadcastChannel', 'response']],
     [watchConsole, ['console']],
     [watchWebCrypto, isPage ? [...STORES, ...AREAS] : STORES],
     [watchWorkers, ['serviceWorker']],

@@ -1,6 +1,14 @@
 /** Built-ins saved before any page script runs. The probe calls nothing else, so patches cannot reach it. */
 
-export const { apply, construct, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+export const {
+  apply,
+  construct,
+  defineProperty,
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  ownKeys,
+  setPrototypeOf,
+} = Reflect;
 export const { keys, hasOwn } = Object;
 export const { isArray } = Array;
 export const { now } = Date;
@@ -35,6 +43,11 @@ export function dataOf(object: object, key: PropertyKey): unknown {
   return descriptor && hasOwn(descriptor, 'value') ? descriptor.value : undefined;
 }
 
+export function hasGetter(object: object, key: PropertyKey): boolean {
+  const descriptor = getOwnPropertyDescriptor(object, key);
+  return descriptor !== undefined && hasOwn(descriptor, 'get');
+}
+
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }
@@ -45,7 +58,7 @@ export function bare<Shape extends object>(shape: Shape): Shape {
   return shape;
 }
 
-const { setPrototypeOf } = Reflect;
+export const slice = method<string>('String', 'slice');
 export const includes = method<boolean>('String', 'includes');
 export const isPrototypeOf = method<boolean>('Object', 'isPrototypeOf');
 export const listen = method<void>('EventTarget', 'addEventListener');
@@ -91,13 +104,29 @@ const NativeUrl = globalThis.URL;
 const place = globalThis.location;
 const workerHref = getter<string>('WorkerLocation', 'href');
 const hrefOf = getter<string>('URL', 'href');
+const protocolOf = getter<string>('URL', 'protocol');
+const hostOf = getter<string>('URL', 'host');
+const pathOf = getter<string>('URL', 'pathname');
 const baseOf = getter<string>('Node', 'baseURI');
 
 export const isPage = 'Window' in globalThis && globalThis.document !== undefined;
+export const ownOrigin = globalThis.origin;
 export const isServiceWorker = 'ServiceWorkerGlobalScope' in globalThis;
 
+/** Empty for an address that is not valid, with which the app's own call fails. */
 export function absoluteUrl(url: string): string {
-  return hrefOf(new NativeUrl(url, isPage ? baseOf(document) : workerHref(place)));
+  try {
+    return hrefOf(new NativeUrl(url, isPage ? baseOf(document) : workerHref(place)));
+  } catch {
+    return '';
+  }
+}
+
+/** An address as a gap may name it. */
+export function withoutQuery(url: string): string {
+  const parsed = new NativeUrl(url);
+  const host = hostOf(parsed);
+  return host ? `${protocolOf(parsed)}//${host}${pathOf(parsed)}` : `a ${protocolOf(parsed)} address`;
 }
 
 /** Undefined for an object: converting it a second time would run the page's `toString` again. */

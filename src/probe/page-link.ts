@@ -1,8 +1,27 @@
-import { ACCEPT, ASK, BATCH, BUSY, DEFER, OFF, OFFER, PULL, REOPENED } from '../core/relay.js';
-import { after, onUninstall, uninstall } from './hook.js';
+import {
+  ACCEPT,
+  ASK,
+  BATCH,
+  BUSY,
+  CALL,
+  DEFER,
+  DRAIN,
+  GIVE_UP,
+  GLOBALS,
+  LEAVE,
+  OFF,
+  OFFER,
+  PULL,
+  REMIND,
+  REOPENED,
+} from '../core/relay.js';
+import { drain, giveUp } from './drain.js';
+import { globalsReporter } from './globals.js';
+import { after, observe, onUninstall, uninstall } from './hook.js';
 import { listenToWindow } from './hooks/messages.js';
 import { bare, cancelEvent, dispatch, listen, stopEvent, unlisten } from './originals.js';
-import { connect, isReading, pull } from './outbox.js';
+import { connect, pull } from './outbox.js';
+import { offerSourceTexts } from './source-text.js';
 
 const PRESENT = 'tokentrail:present';
 
@@ -32,16 +51,23 @@ export function linkToContentScript(): void {
   listen(line, ACCEPT, () => {
     // From here on nothing can ask for the element.
     unlisten(globalThis, ASK, onAsk, true);
-    connect(
-      (batch) => send(BATCH, batch),
-      (batch) => send(DEFER, batch),
-    );
-    pull();
+    connect({
+      send: (batch) => send(BATCH, batch),
+      defer: (batch) => send(DEFER, batch),
+      remind: () => send(REMIND),
+      calling: (body) => send(CALL, body),
+    });
+    // Replies may have been waiting for a reminder that nobody could hear.
+    drain();
   });
-  listen(line, PULL, () => {
-    pull();
-    if (isReading()) send(BUSY);
-  });
+  listen(line, PULL, pull);
+  listen(line, DRAIN, () => drain() && send(BUSY));
+  listen(line, GIVE_UP, () => giveUp(false));
+  listen(line, LEAVE, () => giveUp(true));
+  const reportGlobals = globalsReporter();
+  listen(line, GLOBALS, () =>
+    observe({ name: 'the global variables', surfaces: ['globals'] }, reportGlobals),
+  );
   listen(line, OFF, uninstall);
   listen(globalThis, ASK, onAsk, true);
   listen(globalThis, PRESENT, onPresent, true);
@@ -51,6 +77,7 @@ export function linkToContentScript(): void {
   const reopened = (): void => {
     listen(globalThis, PRESENT, onPresent, true);
     listenToWindow();
+    offerSourceTexts();
     send(REOPENED);
   };
   for (const name of ['open', 'write', 'writeln']) after('Document', name, reopened);

@@ -6,13 +6,12 @@ import {
   dataOf,
   getPrototypeOf,
   getter,
+  hasGetter,
   isArray,
   isObject,
-  isPrototypeOf,
   keys,
   method,
   Notes,
-  prototypeOf,
   quote,
 } from './originals.js';
 
@@ -36,15 +35,17 @@ const LONG_KEY = 12;
 /** Most values are shallow, and never pay for cycle detection. */
 const TRACK_FROM_DEPTH = 2;
 const OBJECT_PROTOTYPE = Object.prototype;
-const ERROR_PROTOTYPE = Error.prototype;
 const { toStringTag } = Symbol;
+const { getOwnPropertyNames } = Object;
 const { isView } = ArrayBuffer;
 const hrefOf = getter<string>('URL', 'href');
 const requestUrl = getter<string>('Request', 'url');
 const requestHeaders = getter<Headers>('Request', 'headers');
+const blobSize = getter<number>('Blob', 'size');
 const unboxString = method<string>('String', 'valueOf');
+const exceptionMessage = getter<string>('DOMException', 'message');
 const STRING_PROTOTYPE = String.prototype;
-const forEachOf: Record<string, (self: unknown, visit: unknown) => unknown> = bare({
+export const forEachOf: Record<string, (self: unknown, visit: unknown) => unknown> = bare({
   Map: method('Map', 'forEach'),
   Set: method('Set', 'forEach'),
   Headers: method('Headers', 'forEach'),
@@ -52,6 +53,11 @@ const forEachOf: Record<string, (self: unknown, visit: unknown) => unknown> = ba
   FormData: method('FormData', 'forEach'),
 });
 const tags = new Notes<string>();
+
+/** By its looks, since each frame has an `Error` of its own. */
+function isErrorPrototype(prototype: object): boolean {
+  return dataOf(prototype, 'name') === 'Error' && dataOf(prototype, 'message') === '';
+}
 
 /** The built-in type of an object of any realm, found without running the page's code. */
 export function tagOf(object: object): string {
@@ -61,7 +67,8 @@ export function tagOf(object: object): string {
   if (tag === undefined) {
     const own = dataOf(prototype, toStringTag);
     const inherited = tagOf(prototype);
-    if (prototype === ERROR_PROTOTYPE) tag = 'Error';
+    if (own === 'DOMException') tag = own;
+    else if (isErrorPrototype(prototype)) tag = 'Error';
     else if (prototype === STRING_PROTOTYPE) tag = 'String';
     else tag = inherited || (typeof own === 'string' ? own : '');
     tags.set(prototype, tag);
@@ -101,7 +108,7 @@ function write(value: unknown, depth: number, walk: Walk): string {
   try {
     return isArray(value) ? writeArray(value, depth + 1, walk) : writeObject(value, depth + 1, walk);
   } catch {
-    // A revoked proxy, a cross-origin window, or an object that only claims to be a built-in.
+    // A revoked proxy or a cross-origin window, which script cannot read either.
     return 'null';
   }
 }
@@ -120,7 +127,7 @@ function writeText(text: string, walk: Walk): string {
 }
 
 function writeArray(array: unknown[], depth: number, walk: Walk): string {
-  const { length } = array;
+  const length = dataOf(array, 'length') as number;
   let json = '';
   for (let index = 0; index < length; index++) {
     if (++walk.nodes > MAX_NODES) {
@@ -141,17 +148,24 @@ function writeObject(object: object, depth: number, walk: Walk): string {
     const base64 = base64Of(object, MAX_VALUE_SIZE - walk.size);
     return base64 === undefined ? stop(walk, 'size') : writeText(base64, walk);
   }
-  const builtIn = tag && writeBuiltIn(tag, object, depth, walk);
-  if (builtIn) return builtIn;
+  try {
+    const builtIn = tag && writeBuiltIn(tag, object, depth, walk);
+    if (builtIn) return builtIn;
+  } catch {
+    // A polyfill that only claims to be the built-in keeps its content in ordinary properties.
+  }
 
-  let json = tag === 'Error' ? `"message":${write(dataOf(object, 'message'), depth, walk)}` : '';
-  const names = keys(object);
+  let json = '';
+  // An error's `message`, `cause` and `errors` are not enumerable.
+  const names = tag === 'Error' ? getOwnPropertyNames(object) : keys(object);
   for (let index = 0; index < names.length; index++) {
     if (++walk.nodes > MAX_NODES) {
       stop(walk, 'size');
       break;
     }
     const name = names[index] as string;
+    // Reading it would run the page's `prepareStackTrace`.
+    if (name === 'stack' && tag === 'Error') continue;
     // Key "7": a typed array that went through JSON.
     if (name.length >= LONG_KEY || name === '7') walk.candidate = true;
     json += `${json && ','}${quote(name)}:${write(dataOf(object, name), depth, walk)}`;
@@ -161,11 +175,13 @@ function writeObject(object: object, depth: number, walk: Walk): string {
 
 function writeBuiltIn(tag: string, object: object, depth: number, walk: Walk): string {
   // Frameworks hang their whole component tree on DOM nodes.
-  if (tag === 'EventTarget' && (object === globalThis || isNode(object))) return 'null';
+  if (tag === 'EventTarget' && isNodeOrWindow(object)) return 'null';
   if (tag === 'String') return writeText(unboxString(object), walk);
   if (tag === 'URL') return writeText(hrefOf(object), walk);
   if (tag === 'Request') return writeArray([requestUrl(object), requestHeaders(object)], depth, walk);
-  if (tag === 'Blob') {
+  if (tag === 'DOMException')
+    return writeArray([exceptionMessage(object), dataOf(object, 'cause')], depth, walk);
+  if (tag === 'Blob' && blobSize(object) >= 0) {
     if (walk.blobCount === 0) walk.blobs = bare({});
     walk.blobs[walk.blobCount++] = object as Blob;
     return 'null';
@@ -181,8 +197,10 @@ function writeBuiltIn(tag: string, object: object, depth: number, walk: Walk): s
   return `[${json}]`;
 }
 
-const NODE_PROTOTYPE = prototypeOf('Node');
-
-function isNode(object: object): boolean {
-  return NODE_PROTOTYPE !== undefined && isPrototypeOf(NODE_PROTOTYPE, object);
+/** For an event target of any frame. */
+export function isNodeOrWindow(target: object): boolean {
+  if (hasGetter(target, 'window')) return true;
+  for (let prototype = getPrototypeOf(target); prototype; prototype = getPrototypeOf(prototype))
+    if (dataOf(prototype, toStringTag) === 'Node') return true;
+  return false;
 }

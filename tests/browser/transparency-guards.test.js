@@ -8,7 +8,10 @@ import { PAGE_LEAKS, rulesOf, startScenarioSite } from '../support/transparency.
 
 const chrome = useBrowser();
 const PRESENT = 'tokentrail:present';
-const EVENTS = [PRESENT, ...Object.values(relay).filter((name) => name !== relay.PROBE_URL)];
+const EVENTS = [
+  PRESENT,
+  ...Object.values(relay).filter((name) => typeof name === 'string' && name !== relay.PROBE_URL),
+];
 
 /** `eavesdrop(window)` notes every relay event that it can hear, and answers each as a content script would. */
 const EAVESDROP = `

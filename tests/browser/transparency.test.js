@@ -125,16 +125,16 @@ test('a page with a popup keeps its frames, and sees at most one frame come and 
   expect(rulesOf(report)).toEqual(expect.arrayContaining(PAGE_LEAKS));
 });
 
-/** The hooks that are in place. A proxy shows no name in its source text. */
+/** The hooks that are in place. A stack frame says so when its `this` is a proxy. */
 function listHooks() {
   const names = Object.getOwnPropertyNames(self).filter(
     (name) => /^[A-Z]/.test(name) && self[name]?.prototype,
   );
   const owners = [['', self], ['console', console], ...names.map((name) => [name, self[name].prototype])];
-  const isProxy = (part) =>
-    typeof part === 'function' &&
-    part.name &&
-    Function.prototype.toString.call(part).startsWith('function () { [native');
+  function frameOn() {
+    return new Error().stack.split('\n')[1];
+  }
+  const isProxy = (part) => typeof part === 'function' && frameOn.call(part).includes('at Proxy.');
   return owners.flatMap(([name, owner]) =>
     Object.entries(Object.getOwnPropertyDescriptors(owner))
       .filter(([, { value, get, set }]) => [value, get, set].some(isProxy))
@@ -157,7 +157,7 @@ test('the built-ins are the originals in a tab outside the audit, and after it',
   await expect.poll(() => hooksIn(outside)).toEqual([]);
   expect
     .soft(await hooksIn(page))
-    .toEqual(expect.arrayContaining(['.fetch', 'console.log', 'Storage.setItem']));
+    .toEqual(expect.arrayContaining(['.fetch', 'console.log', 'Storage.setItem', 'Function.toString']));
   await audit.stop();
   await expect.poll(() => hooksIn(page)).toEqual([]);
   await expect

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { text } from 'node:stream/consumers';
 import { html, json, script, startSite } from './site.js';
 
 const fixture = (name) => readFileSync(new URL(`../fixtures/transparency/${name}`, import.meta.url), 'utf8');
@@ -24,6 +25,12 @@ export function startScenarioSite(routes, headers, workerHeaders) {
     '/frame': html('<script src="/echo.js"></script>', headers),
     '/echo.js': script(ECHO),
     '/data': json({ text: 'a-value-of-some-length' }),
+    '/echo': async ({ request }) =>
+      json([request.method, request.headers['content-length'], await text(request)]),
+    '/endless': ({ request }) => {
+      request.socket.write('HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\n\r\ndata: first\n\n');
+      return new Promise(() => {});
+    },
     '/harness.js': script(fixture('harness.js')),
     '/everywhere.js': script(fixture('everywhere.js')),
     '/page.js': script(fixture('page.js')),

@@ -100,11 +100,34 @@ export type ObservationOf<Type extends Observation['type']> = Observation & { ty
 
 export const frameMessageSchema = z.discriminatedUnion('type', [
   /** `batch` holds observations, each a JSON object followed by a comma. It may come twice, with one `sequence`. */
-  z.object({ type: z.literal('observations'), relay: text, sequence: z.number(), url: text, batch: text }),
+  z.object({
+    type: z.literal('observations'),
+    relay: text,
+    sequence: z.number(),
+    url: text,
+    batch: text,
+    /** Whether the frame is the top one of its page. */
+    top: z.boolean().optional(),
+  }),
   z.object({ type: z.literal('reply'), id: text, done: z.boolean() }),
 ]);
 
 export type FrameMessage = z.infer<typeof frameMessageSchema>;
+
+const partSchema = z.object({ type: z.literal('part'), text });
+
+/** Wraps the receiver of one port, so that a batch that came in parts reaches it whole. */
+export function joinParts(receive: (message: unknown) => void): (message: unknown) => void {
+  let head = '';
+  return (input) => {
+    const part = partSchema.safeParse(input).data;
+    if (part) return void (head += part.text);
+    const last = head ? frameMessageSchema.safeParse(input).data : undefined;
+    const message = last?.type === 'observations' ? { ...last, batch: head + last.batch } : input;
+    head = '';
+    receive(message);
+  };
+}
 
 /** From the extension's worker to a content script. `ack` answers a batch. */
 export type WorkerMessage =

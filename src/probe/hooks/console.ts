@@ -1,6 +1,7 @@
-import { before } from '../hook.js';
-import { emitValue, field } from '../outbox.js';
+import { around } from '../hook.js';
+import { field } from '../outbox.js';
 import { serialize } from '../serialize.js';
+import { emitValue } from '../values.js';
 
 const LEVELS = [
   'log',
@@ -15,6 +16,9 @@ const LEVELS = [
   'group',
   'groupCollapsed',
   'assert',
+  'count',
+  'timeLog',
+  'timeEnd',
 ];
 
 function report(level: string, args: unknown[]): void {
@@ -27,5 +31,5 @@ function report(level: string, args: unknown[]): void {
 }
 
 export function watchConsole(): void {
-  for (const level of LEVELS) before(globalThis.console, level, (_, args) => report(level, args));
+  for (const level of LEVELS) around(globalThis.console, level, (_, args) => report(level, args));
 }

@@ -1,6 +1,6 @@
 import { after, onResult } from '../hook.js';
 import { dataOf, isObject, textOf } from '../originals.js';
-import { emit, emitCall, field } from '../outbox.js';
+import { emit, emitCall, emitUnread, field } from '../outbox.js';
 import { stackFor } from '../stack.js';
 
 /** A Cookie Store call, as the line that `document.cookie` would take. */
@@ -13,8 +13,14 @@ function lineOf(args: unknown[]): string {
   return `${pair}; Secure; Path=${read('path') || '/'}; Domain=${read('domain')}`;
 }
 
+function reportAssigned(_: unknown, args: unknown[]): void {
+  const line = textOf(args[0]);
+  if (line !== undefined) emitCall('cookie', field('line', line));
+  else emitUnread({ surface: 'cookie', place: 'document.cookie' }, 'it was given as an object');
+}
+
 export function watchCookies(): void {
-  after('Document', 'cookie', (_, args) => emitCall('cookie', field('line', textOf(args[0]) ?? '')), 'set');
+  after('Document', 'cookie', reportAssigned, 'set');
   onResult('CookieStore', 'set', (_, args) => {
     const stack = stackFor('');
     return () => emit('cookie', field('line', lineOf(args)), stack);

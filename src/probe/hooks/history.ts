@@ -1,6 +1,7 @@
 import { after } from '../hook.js';
-import { emitValue, field } from '../outbox.js';
+import { field } from '../outbox.js';
 import { serialize } from '../serialize.js';
+import { emitValue } from '../values.js';
 
 function report(_: unknown, args: unknown[]): void {
   const { href } = location;

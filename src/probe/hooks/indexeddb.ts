@@ -1,8 +1,9 @@
 import { after, observe } from '../hook.js';
 import { dataOf, getter, isObject, isServiceWorker, listen, Notes, quote, textOf } from '../originals.js';
-import { emitChange, emitValue, field, type Sighting } from '../outbox.js';
+import { emitChange, field } from '../outbox.js';
 import { serialize, tagOf } from '../serialize.js';
 import { stackFor } from '../stack.js';
+import { emitValue, type Sighting } from '../values.js';
 
 const storeName = getter<string>('IDBObjectStore', 'name');
 const storeKeyPath = getter('IDBObjectStore', 'keyPath');
@@ -75,7 +76,7 @@ function reportRead(source: object, args: unknown[], request: unknown): void {
   const stack = stackFor('');
   const key = args.length > 0 && typeof args[0] === 'string' ? args[0] : undefined;
   listen(request, 'success', () =>
-    observe(() => {
+    observe({ name: store.location, surfaces: ['serviceWorker'] }, () => {
       const result = requestResult(request);
       if (isObject(result) && tagOf(result) === 'IDBCursor') {
         reportRecord('read', store, cursorKey(result), cursorValue(result), stack);

@@ -1,44 +1,42 @@
 import { POSTED } from '../../core/relay.js';
-import { after, intercept, observe, observed, onUninstall } from '../hook.js';
+import { after, around, observe, onUninstall, type Site } from '../hook.js';
 import {
   dataOf,
   getter,
   isObject,
   isPage,
-  isPrototypeOf,
   listen,
   Notes,
   now,
+  ownOrigin,
   stopEvent,
   unlisten,
 } from '../originals.js';
-import { emit, emitValue, field, pull, type Sighting } from '../outbox.js';
+import { emit, field, pull } from '../outbox.js';
 import { serialize, type Serialized } from '../serialize.js';
+import { emitValue, type Sighting } from '../values.js';
 
 const channelName = getter<string>('BroadcastChannel', 'name');
 const eventData = getter('MessageEvent', 'data');
 const eventOrigin = getter<string>('MessageEvent', 'origin');
 const eventSource = getter('MessageEvent', 'source');
 const eventPorts = getter<MessagePort[]>('MessageEvent', 'ports');
-const eventTarget = getter<object | null>('Event', 'target');
 const eventDetail = getter('CustomEvent', 'detail');
-const CHANNEL_PROTOTYPE = globalThis.BroadcastChannel.prototype;
-const ownOrigin = globalThis.origin;
+const SITE: Site = { name: 'postMessage', surfaces: ['postMessage'] };
 
-const channels = new Notes<{ name: string; fields: string }>();
+const channels = new Notes<Sighting>();
 /** The origin at the other end of a port that came from another origin. */
 const peers = new Notes<string>();
 
-function onChannel(type: 'broadcast' | 'broadcast-received', channel: unknown, value: unknown): void {
-  let known = channels.get(channel);
-  if (!known) {
-    const name = channelName(channel);
-    channels.set(channel, (known = { name, fields: field('location', name) }));
-  }
-  const { name, fields } = known;
-  // A receiver's stack says nothing about the cause.
-  const stack = type === 'broadcast' ? undefined : '';
-  emitValue({ type, surface: 'broadcastChannel', place: name, fields }, serialize(value), stack);
+export function onChannel(type: 'broadcast' | 'broadcast-received', channel: unknown): Sighting {
+  const name = channelName(channel);
+  return { type, surface: 'broadcastChannel', place: name, fields: field('location', name) };
+}
+
+function reportBroadcast(channel: unknown, args: unknown[]): void {
+  let sighting = channels.get(channel);
+  if (!sighting) channels.set(channel, (sighting = onChannel('broadcast', channel)));
+  emitValue(sighting, serialize(args[0]));
 }
 
 function reportPost(fields: string, value: Serialized): void {
@@ -53,7 +51,7 @@ function reportReceived(event: Event, via: 'window' | 'port', peer: string): voi
   for (let index = 0; index < ports.length; index++) {
     peers.set(ports[index], peer);
     // A listener does not start a port, so the app still gets every queued message.
-    listen(ports[index], 'message', (message: Event) => observe(reportReceived, message, 'port', peer));
+    listen(ports[index], 'message', (message: Event) => observe(SITE, reportReceived, message, 'port', peer));
   }
 }
 
@@ -87,10 +85,10 @@ function onPosted(event: Event): void {
     reportPost(field('target', target), serialize(dataOf(args, 0)));
 }
 
-const windowListener = (event: Event): void => observe(onWindowMessage, event);
+const windowListener = (event: Event): void => observe(SITE, onWindowMessage, event);
 const postedListener = (event: Event): void => {
   stopEvent(event);
-  observe(onPosted, event);
+  observe(SITE, onPosted, event);
 };
 
 /** `window.postMessage` is not wrapped: a wrapper would make `event.source` the wrong window. */
@@ -100,28 +98,15 @@ export function listenToWindow(): void {
 }
 
 export function watchMessages(): void {
-  after('BroadcastChannel', 'postMessage', (channel, args) => onChannel('broadcast', channel, args[0]));
-
-  // A listener would keep a channel alive, so a broadcast is seen when the app reads it.
-  let lastEvent: unknown;
-  const onRead = (event: unknown, _: unknown, data: unknown): void => {
-    if (event === lastEvent) return;
-    const target = eventTarget(event);
-    if (!isPrototypeOf(CHANNEL_PROTOTYPE, target)) return;
-    lastEvent = event;
-    onChannel('broadcast-received', target, data);
-  };
-  after('MessageEvent', 'data', onRead, 'get');
-
+  after('BroadcastChannel', 'postMessage', reportBroadcast);
   if (!isPage) return;
-  intercept('MessagePort', 'postMessage', (original, port, args) => {
+  around('MessagePort', 'postMessage', (port, args) => {
     // A transfer empties buffers, so such a message is read first.
-    let early: Serialized | undefined;
-    if (args.length > 1 && isObject(args[1])) observe(() => (early = serialize(args[0])));
-    return observed(original, port, args, () => {
+    const early = args.length > 1 && isObject(args[1]) ? serialize(args[0]) : undefined;
+    return () => {
       const peer = peers.get(port);
       reportPost(peer === undefined ? '' : field('peer', peer), early ?? serialize(args[0]));
-    });
+    };
   });
   listenToWindow();
   onUninstall(() => {

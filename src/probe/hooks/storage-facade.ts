@@ -117,5 +117,5 @@ export function installFacades(observer: PropertyObserver): void {
       key === 'storageArea' ? unwrap(get(init, key)) : get(init, key);
     args[1] = new NativeProxy(bare({}), bare({ get: read }));
   };
-  hookConstructor('StorageEvent', { prepare: unwrapInit, observer: undefined }, facadeInUse);
+  hookConstructor('StorageEvent', unwrapInit, facadeInUse);
 }

@@ -1,8 +1,9 @@
 import { base64Head, byteLengthOf } from '../bytes.js';
 import { onResult } from '../hook.js';
 import { getter, Notes } from '../originals.js';
-import { emitValue, field } from '../outbox.js';
+import { field } from '../outbox.js';
 import { serialize, type Serialized } from '../serialize.js';
+import { emitValue } from '../values.js';
 
 const HEAD_BYTES = 16;
 const isExtractable = getter<boolean>('CryptoKey', 'extractable');
@@ -16,7 +17,7 @@ const isReachable = (key: unknown): boolean => isExtractable(key) || fromScript.
 function report(key: unknown, plaintext: Serialized, ciphertext: unknown): void {
   if (byteLengthOf(ciphertext) < HEAD_BYTES) return;
   const fields = `${field('head', base64Head(ciphertext, HEAD_BYTES))},"reachable":${isReachable(key)}`;
-  // Apps also encrypt whole files. One that is too large to search is no gap in any surface.
+  // Apps also encrypt whole files. The ciphertext of one that is too large is a gap where it is stored.
   plaintext.limit = '';
   emitValue({ type: 'cipher', surface: 'localStorage', place: '', fields }, plaintext, '');
 }

@@ -1,8 +1,8 @@
-import { after, afterNew, before, onResult } from '../hook.js';
+import { after, afterNew, around, onResult } from '../hook.js';
 import { isServiceWorker } from '../originals.js';
 import { emit, field } from '../outbox.js';
 import { stackFor } from '../stack.js';
-import { urlOf } from './requests.js';
+import { urlOf } from '../url-of.js';
 
 export function watchWorkers(): void {
   onResult('ServiceWorkerContainer', 'register', (_, args) => {
@@ -12,7 +12,7 @@ export function watchWorkers(): void {
   afterNew('SharedWorker', (args) => emit('shared-worker', field('url', urlOf(args[0]) ?? '')));
 
   if (!isServiceWorker) return;
-  before(globalThis, 'importScripts', (_, args) => {
+  around(globalThis, 'importScripts', (_, args) => {
     for (let index = 0; index < args.length; index++)
       emit('worker-import', field('url', urlOf(args[index]) ?? ''));
   });
