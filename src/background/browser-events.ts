@@ -16,10 +16,11 @@ function noteAddress({ tabId, url, timeStamp }: Navigation): Audit | undefined {
 }
 
 async function noteCommit(details: Navigation): Promise<void> {
-  const { tabId, frameId, url, timeStamp, transitionQualifiers } = details;
+  const { tabId, frameType, documentLifecycle, url, timeStamp, transitionQualifiers } = details;
   const audit = noteAddress(details);
   const entry = audit?.saved.tabs[tabId];
-  if (!audit || !entry || frameId !== 0) return;
+  // A prerendered page commits twice: when it loads unseen, and when it takes the tab.
+  if (!audit || !entry || frameType !== 'outermost_frame' || documentLifecycle === 'prerender') return;
   audit.publisher.repaint();
   entry.isLate = false;
   audit.take({ type: 'gap-closed', key: `late:${tabId}` });

@@ -1,4 +1,5 @@
-import { frameMessageSchema, type WorkerMessage } from '../core/schema/observation.js';
+import { TOP_FRAME } from '../core/relay.js';
+import { frameMessageSchema, joinParts, type WorkerMessage } from '../core/schema/observation.js';
 import { acceptFrame, takeBatch, type FrameLink } from './frame-link.js';
 import { auditOfFrame, whenReady } from './registry.js';
 import { adoptIfWanted } from './tabs.js';
@@ -6,9 +7,11 @@ import { adoptIfWanted } from './tabs.js';
 /** Content scripts call in, because `tabs.sendMessage` cannot reach a tab in a Puppeteer browser context. */
 export function onFrameConnect(port: chrome.runtime.Port): void {
   const { tab, origin = 'null', frameId } = port.sender ?? {};
+  // The top frame of a page that is prerendered, or in the back/forward cache, has an id other than 0.
+  const isTop = frameId === 0 || port.name === TOP_FRAME;
   const post = (message: WorkerMessage): void => port.postMessage(message);
   let link: FrameLink | undefined;
-  port.onMessage.addListener(whenReady((message: unknown) => link?.receive(message)));
+  port.onMessage.addListener(whenReady(joinParts((message) => link?.receive(message))));
   const onGone = whenReady(() => link?.disconnected());
   port.onDisconnect.addListener(() => {
     // A page that enters the back/forward cache closes its port with an error, which Chrome logs unless it is read.
@@ -16,10 +19,9 @@ export function onFrameConnect(port: chrome.runtime.Port): void {
     onGone();
   });
   whenReady(() => {
-    if (tab && frameId === 0) adoptIfWanted(tab, origin);
+    if (tab && isTop) adoptIfWanted(tab, origin);
     const audit = auditOfFrame(tab?.id);
-    if (audit && tab?.id !== undefined)
-      link = acceptFrame(audit, post, { tabId: tab.id, origin, isTop: frameId === 0 });
+    if (audit && tab?.id !== undefined) link = acceptFrame(audit, post, { tabId: tab.id, origin, isTop });
     else {
       try {
         post({ type: 'off' });
@@ -36,6 +38,6 @@ export const onPartingMessage = whenReady(
     const audit = auditOfFrame(tab?.id);
     const message = frameMessageSchema.safeParse(input).data;
     if (audit && tab?.id !== undefined && message?.type === 'observations')
-      takeBatch(audit, message, { tabId: tab.id, origin, isTop: frameId === 0 });
+      takeBatch(audit, message, { tabId: tab.id, origin, isTop: frameId === 0 || message.top === true });
   },
 );

@@ -1,5 +1,5 @@
 import { PROBE_URL } from '../../core/relay.js';
-import type { WorkerMessage } from '../../core/schema/observation.js';
+import { joinParts, type WorkerMessage } from '../../core/schema/observation.js';
 import type { FrameIdentity, FrameLink } from '../frame-link.js';
 import { readBundle } from '../injection.js';
 import { ignoreFailure } from '../timing.js';
@@ -17,7 +17,7 @@ interface FrameTree {
 export class RunningFrames {
   readonly #connect: Connect;
   /** By the name of each frame's binding. */
-  readonly #links = new Map<string, { link: FrameLink; frameId: string }>();
+  readonly #links = new Map<string, { link: FrameLink; frameId: string; receive(message: unknown): void }>();
 
   constructor(connect: Connect) {
     this.#connect = connect;
@@ -42,7 +42,7 @@ export class RunningFrames {
   /** Returns whether the binding was a frame's. */
   receive(binding: string, payload: string): boolean {
     const known = this.#links.get(binding);
-    known?.link.receive(JSON.parse(payload));
+    known?.receive(JSON.parse(payload));
     return known !== undefined;
   }
 
@@ -79,6 +79,10 @@ export class RunningFrames {
     };
     const origin = frame.securityOrigin.startsWith('http') ? frame.securityOrigin : 'null';
     const link = this.#connect(post, { tabId, origin, isTop: frame.parentId === undefined });
-    this.#links.set(name, { link, frameId: frame.id });
+    this.#links.set(name, {
+      link,
+      frameId: frame.id,
+      receive: joinParts((message) => link.receive(message)),
+    });
   }
 }

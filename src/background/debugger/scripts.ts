@@ -1,4 +1,5 @@
 import { POSTED, PROBE_URL } from '../../core/relay.js';
+import type { Surface } from '../../core/schema/terms.js';
 
 /** The source texts that the debugger runs in pages and workers. */
 
@@ -80,24 +81,42 @@ const ENTRY_POINTS = [
   'importScripts',
   'BroadcastChannel',
   'WebSocket',
+  'Request',
 ];
 
-/** The rest of an observation, after its time. */
-const FAILED_START =
-  ',"type":"gap","surface":"serviceWorker","reason":"The probe could not start in a service worker."},';
+interface WorkerStart {
+  /** Those that have a gap if the probe fails or comes late. */
+  surfaces: readonly Surface[];
+  name: string;
+  /** It is a service worker that should not have run yet. */
+  expectsPause: boolean;
+}
+
+/** The source of a statement that reports a gap. */
+function reportGap(surfaces: readonly Surface[], reason: string): string {
+  const gaps = surfaces.map(
+    (surface) => `${JSON.stringify({ type: 'gap', time: Date.now(), surface, reason })},`,
+  );
+  return `tokentrailLink.send(${JSON.stringify(gaps.join(''))});`;
+}
 
 /**
  * Evaluates to the probe's link. The binding leaves the global object before the worker's own code runs.
  * A service worker that waits for the debugger does not have Cache Storage, WebCrypto or timers yet. There the
  * probe starts the moment that the worker's script first touches one of the entry points.
+ * Another debugger, such as Puppeteer, can resume the worker before Chrome has handed it this script.
  */
-export function workerScript(probe: string, binding: string): string {
+export function workerScript(
+  probe: string,
+  binding: string,
+  { surfaces, name, expectsPause }: WorkerStart,
+): string {
+  const late = `The first lines of the service worker ${name} ran unwatched: another debugger resumed it first.`;
   return `(() => {
 const scope = globalThis;
 const tokentrailLink = { __proto__: null, send: scope.${binding} };
 delete scope.${binding};
 const { apply, defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, get, set } = Reflect;
-const { now } = Date;
 const isReady = () => 'queueMicrotask' in scope;
 const undo = [];
 const disarm = () => {
@@ -114,11 +133,13 @@ const start = () => {
     probe();
   } catch {
     // This runs inside the worker's own script, which must go on.
-    tokentrailLink.send('{"time":' + now() + ${JSON.stringify(FAILED_START)});
+    ${reportGap(surfaces, `The probe could not start in the service worker ${name}.`)}
   }
 };
-if (isReady()) probe();
-else {
+if (isReady()) {
+  ${expectsPause ? reportGap(surfaces, late) : ''}
+  probe();
+} else {
   tokentrailLink.drain = () => isReady() && start();
   tokentrailLink.uninstall = disarm;
   for (const name of ${JSON.stringify(ENTRY_POINTS)}) {

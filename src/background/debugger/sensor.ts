@@ -119,7 +119,9 @@ export class DebuggerSensor {
         const { name, payload } = params as { name: string; payload: string };
         const session = this.workers.sessionOf(debuggee);
         if (this.#runningFrames.receive(name, payload) || !session) return;
-        return this.#host.ingest(payload, {
+        const batch = this.workers.join(session, payload);
+        if (batch === undefined) return;
+        return this.#host.ingest(batch, {
           origin: session.origin,
           url: session.source.url,
           worker: session.source,
@@ -189,6 +191,7 @@ export class DebuggerSensor {
         targetId,
         { url, type: workerType },
         this.#saved.facts.appOrigins[0] ?? 'null',
+        waitingForDebugger,
       );
       if (workerType === 'service') this.#host.workerStarted();
       return;

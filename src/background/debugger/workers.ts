@@ -5,11 +5,20 @@ import { originOf, withoutQuery } from '../../core/urls.js';
 import { readBundle } from '../injection.js';
 import type { WorkerSession } from '../saved-audits.js';
 import { ignoreFailure, pause, PendingWork, within } from '../timing.js';
-import { AUTO_ATTACH, send, sessionKey, uniqueName, type Debuggee } from './protocol.js';
+import { AUTO_ATTACH, send, sessionKey, uniqueName, type Debuggee, type Evaluated } from './protocol.js';
 import { workerScript } from './scripts.js';
 
 /** What only the probe inside a worker can see of that worker. */
-export const WORKER_SURFACES: readonly Surface[] = ['serviceWorker', 'indexedDB', 'cacheStorage', 'console'];
+export const WORKER_SURFACES: readonly Surface[] = [
+  'serviceWorker',
+  'indexedDB',
+  'cacheStorage',
+  'console',
+  'request',
+  'response',
+];
+
+type LinkAnswer = 'done' | 'busy' | 'silent';
 
 const DRAIN_MS = 2000;
 const FIND_ATTEMPTS = 40;
@@ -29,6 +38,8 @@ export class WorkerProbes {
   readonly #host: Reporter;
   readonly #sessions: Record<string, WorkerSession>;
   readonly #starting = new PendingWork();
+  /** The first parts of a batch that is too large for one message. */
+  readonly #heads = new WeakMap<WorkerSession, string>();
 
   constructor(host: Reporter, sessions: Record<string, WorkerSession>) {
     this.#host = host;
@@ -39,21 +50,36 @@ export class WorkerProbes {
     return this.#sessions[sessionKey(debuggee)];
   }
 
+  /** The batch that `payload` is or completes. A part starts with "+", and the last part with "=". */
+  join(session: WorkerSession, payload: string): string | undefined {
+    if (payload.startsWith('{')) return payload;
+    const text = (this.#heads.get(session) ?? '') + payload.slice(1);
+    const isLast = payload.startsWith('=');
+    this.#heads.set(session, isLast ? '' : text);
+    return isLast ? text : undefined;
+  }
+
   /** Always lets the worker run, whatever else fails. */
-  attached(debuggee: Debuggee, targetId: string, source: WorkerSource, fallbackOrigin: string): void {
+  attached(
+    debuggee: Debuggee,
+    targetId: string,
+    source: WorkerSource,
+    fallbackOrigin: string,
+    isStarting = false,
+  ): void {
     const origin = originOf(source.url) === 'null' ? fallbackOrigin : originOf(source.url);
     const session: WorkerSession = { debuggee, targetId, source, origin, probed: false };
     // Each tab of the audit attaches to a service worker, and one probe in it is enough.
     const hasProbe = Object.values(this.#sessions).some((each) => each.targetId === targetId && each.probed);
     this.#sessions[sessionKey(debuggee)] = session;
     if (hasProbe) void ignoreFailure(send(debuggee, 'Runtime.runIfWaitingForDebugger'));
-    else this.#probe(session);
+    else this.#probe(session, isStarting);
   }
 
   /** A service worker that Chrome stopped starts again in the same session, without the probe. */
   restarted(debuggee: Debuggee): void {
     const session = this.sessionOf(debuggee);
-    if (session?.probed) this.#probe(session);
+    if (session?.probed) this.#probe(session, true);
     else void ignoreFailure(send(debuggee, 'Runtime.runIfWaitingForDebugger'));
   }
 
@@ -75,7 +101,7 @@ export class WorkerProbes {
       delete this.#sessions[key];
       const heir =
         session.probed && Object.values(this.#sessions).find((each) => each.targetId === session.targetId);
-      if (heir) this.#probe(heir);
+      if (heir) this.#probe(heir, false);
     }
   }
 
@@ -89,7 +115,16 @@ export class WorkerProbes {
     await within(DRAIN_MS, this.#starting.idle());
     const drains = Object.values(this.#sessions).map(async (session) => {
       const deadline = Date.now() + DRAIN_MS;
-      while ((await this.#callLink(session, 'drain')) && Date.now() < deadline) await pause(5);
+      let answer: LinkAnswer;
+      while ((answer = await this.#callLink(session, 'drain')) === 'busy' && Date.now() < deadline)
+        await pause(5);
+      if (answer === 'busy') await this.#callLink(session, 'giveUp');
+      // A worker that has stopped or ended answers nothing, and holds nothing either.
+      const isSilent = answer === 'silent' && session.linkId && this.sessionOf(session.debuggee);
+      const name = withoutQuery(session.source.url);
+      if (!isSilent) return this.#core.closeGap(`silent:${name}`);
+      const reason = `The worker ${name} is busy or paused, so what it did last may be missing.`;
+      this.#core.noteGap(WORKER_SURFACES, reason, `silent:${name}`);
     });
     await Promise.all(drains);
   }
@@ -103,24 +138,33 @@ export class WorkerProbes {
     }
   }
 
-  async #callLink({ debuggee, linkId }: WorkerSession, method: 'drain' | 'uninstall'): Promise<boolean> {
-    if (!linkId) return false;
-    const call = send(debuggee, 'Runtime.callFunctionOn', {
+  async #callLink(
+    { debuggee, linkId }: WorkerSession,
+    method: 'drain' | 'giveUp' | 'uninstall',
+  ): Promise<LinkAnswer> {
+    if (!linkId) return 'done';
+    const call = send<Evaluated>(debuggee, 'Runtime.callFunctionOn', {
       objectId: linkId,
       functionDeclaration: `function () { return this.${method}(); }`,
-    });
-    return (
-      ((await within(DRAIN_MS / 2, call)) as { result?: { value?: unknown } } | undefined)?.result?.value ===
-      true
+    }).then(
+      ({ result }): LinkAnswer => (result.value === true ? 'busy' : 'done'),
+      // The worker has gone.
+      (): LinkAnswer => 'done',
     );
+    return (await within(DRAIN_MS / 2, call)) ?? 'silent';
   }
 
-  #probe(session: WorkerSession): void {
+  /** `isStarting`: Chrome has said that it holds the worker before its first line. */
+  #probe(session: WorkerSession, isStarting: boolean): void {
     session.probed = true;
     const { debuggee, source } = session;
     const inject = async (): Promise<void> => {
       const name = uniqueName();
-      const expression = workerScript(await readBundle('probe'), name);
+      const expression = workerScript(await readBundle('probe'), name, {
+        surfaces: WORKER_SURFACES,
+        name: withoutQuery(source.url),
+        expectsPause: isStarting && source.type === 'service',
+      });
       // A paused worker answers nothing until it runs, so these must not wait for each other.
       void ignoreFailure(send(debuggee, 'Runtime.addBinding', { name }));
       const evaluated = send(debuggee, 'Runtime.evaluate', { expression, silent: true, disableBreaks: true });
