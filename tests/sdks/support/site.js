@@ -26,7 +26,7 @@ async function buildScript(name) {
   return output[0].code;
 }
 
-function bundle(name) {
+export function bundle(name) {
   if (!bundles.has(name)) bundles.set(name, buildScript(name));
   return bundles.get(name);
 }
