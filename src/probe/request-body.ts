@@ -72,7 +72,8 @@ function bytesBody(source: unknown): Body {
 function blobBody(blob: Blob): Body {
   const text = blobTexts.get(blob);
   if (text !== undefined) return textBody(text);
-  return (sending) => readBlob(sending, blob, (bytes) => bytes && bytesBody(bytes)(sending));
+  // A real picture is reported as empty, since a request whose body nobody accounts for is a gap.
+  return (sending) => readBlob(sending, blob, (bytes) => (bytes ? bytesBody(bytes) : textBody(''))(sending));
 }
 
 /** A file is two fields: its name, and its content as text or else in base64. */

@@ -120,6 +120,7 @@ test('each body that the request listeners do not get is reported whole, and the
     'PATCH xhr': T,
     'POST beacon': [['note', 'plain'], ...file],
     'POST cloned-by-worker': T,
+    'POST picture': '',
     'POST upload': file,
     'POST leaving': T,
   });

@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { coverageOf, extensionWorker, gapsOf, linesOf, stopWorker } from '../support/audits.js';
 import { startAudit, useBrowser } from '../support/browser.js';
+import { recordObservations } from '../support/observations.js';
 import { html, json, script, startSite } from '../support/site.js';
 import { opaque } from '../support/tokens.js';
 
@@ -87,6 +88,24 @@ describe('a service worker', () => {
       'token-in-cache-storage early',
       'token-in-readable-cookie __Host-sid',
     ]);
+  });
+
+  test('names a cache that it opened before the probe came, and one that caches.match chose', async () => {
+    const early = worker(
+      `await (await opened).add('/login'); await caches.match('/login')`,
+      `const opened = caches.open('other').then(() => caches.open('early'));`,
+    );
+    const site = await startSite({ '/': PAGE, '/sw.js': early });
+    const page = await (await chrome.newContext()).newPage();
+    await page.goto(site.url);
+    await page.evaluate('register().then(() => {})');
+    const audit = await startAudit(page);
+    const seen = await recordObservations(chrome.browser);
+    await audit.report();
+    await page.evaluate('ask(registration.active)');
+    await audit.stop();
+    const namesIn = async (type) => new Set((await seen(type)).map(({ location }) => location));
+    expect([await namesIn('put'), await namesIn('read')]).toEqual([new Set(['early']), new Set(['early'])]);
   });
 
   test('is watched again after Chrome has stopped it', async () => {

@@ -122,9 +122,9 @@ export class WorkerProbes {
       // A worker that has stopped or ended answers nothing, and holds nothing either.
       const isSilent = answer === 'silent' && session.linkId && this.sessionOf(session.debuggee);
       const name = withoutQuery(session.source.url);
-      if (!isSilent) return this.#core.closeGap(`silent:${name}`);
+      if (!isSilent) return this.#host.take({ type: 'gap-closed', key: `silent:${name}` });
       const reason = `The worker ${name} is busy or paused, so what it did last may be missing.`;
-      this.#core.noteGap(WORKER_SURFACES, reason, `silent:${name}`);
+      noteGap(this.#host, WORKER_SURFACES, reason, `silent:${name}`);
     });
     await Promise.all(drains);
   }

@@ -30,8 +30,8 @@ export const observationSchema = z.discriminatedUnion('type', [
   messages.extend({ type: z.literal('post-received'), via: z.enum(['window', 'port']), peer: text }),
   /** Many cross-origin calls in a row, and whether they had "*" or other target origins. */
   base.extend({ type: z.literal('post-burst'), wildcard: z.boolean(), other: z.boolean() }),
-  /** A request's call site, with the body when only the probe can read it. */
-  base.extend({ type: z.literal('call'), url: text, value: value.optional() }),
+  /** A request's call site. */
+  base.extend({ type: z.literal('call'), url: text }),
   /**
    * A whole body that the request listeners may not get, once for each call. `time` is that of the call.
    * It is exact `text`, the fields of a multipart `form`, or else `bytes` in base64.
