@@ -31,10 +31,12 @@ jobs:
       - name: Audit
         id: audit
         env:
-          TEST_PASSWORD: ${{ secrets.TEST_PASSWORD }}
+          TOKENTRAIL_USERNAME: qa@example.test
+          TOKENTRAIL_PASSWORD: ${{ secrets.TEST_PASSWORD }}
+        # With --script instead of --login, keep --require-login: it fails a run that saw no login.
         run: |
           code=0
-          npx --no tokentrail audit http://localhost:3000 --script login.mjs --require-login \
+          npx --no tokentrail audit http://localhost:3000 --login --logout --require-login \
             --output reports/audit.sarif --output reports/audit.html --output reports/audit.md \
             --format text || code=$?
           echo "code=$code" >> "$GITHUB_OUTPUT"

@@ -1,12 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CODE_STEPS, LEFT_ALONE, WAYS_IN, WAYS_OUT } from '../fixtures/login-pages.js';
 import { findBrowser, logIn, logOut, useBrowser } from '../support/browser.js';
 import { ACCOUNT, FORM, startLoginSite, TOTP_SECRET } from '../support/login-site.js';
 import { scratch } from '../support/scratch.js';
 import { TEST_HOSTS } from '../support/site.js';
+
+// The tests mostly wait for pages to calm down.
+vi.setConfig({ maxConcurrency: 8 });
 
 const chrome = useBrowser(TEST_HOSTS);
 const ONE_ATTEMPT = [{ path: '/session', p: ACCOUNT.password }];

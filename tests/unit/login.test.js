@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readAccount } from '../../src/node/login/account.ts';
-import { findWaysIn, findWaysOut } from '../../src/node/login/controls.ts';
+import { findWaysIn, findWaysOut, offersLogin } from '../../src/node/login/controls.ts';
 import { quote } from '../../src/node/login/describe.ts';
 import { ownFrames } from '../../src/node/login/frames.ts';
 import { hideSecrets } from '../../src/node/secrets.ts';
@@ -46,6 +46,16 @@ test.each([
   ['', ['Log out of all devices', 'How to log out', 'No, do not sign out', '注销账号', 'Salir del grupo']],
 ])('the way "%s": %j', (role, labels) => {
   expect(labels.filter((label) => roleOf(label) !== role)).toEqual([]);
+});
+
+test("a user's menu that the markup names after the login is no sign of being logged out", () => {
+  const view = pageWith('');
+  view.controls[0].hints = 'button log in dialog icon';
+  expect([findWaysIn(view).length, offersLogin(view), offersLogin(pageWith('Login'))]).toEqual([
+    1,
+    false,
+    true,
+  ]);
 });
 
 test('only the frames of the own site are read, and none inside a foreign one', () => {

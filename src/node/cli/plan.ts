@@ -92,5 +92,6 @@ export async function planRun(
   const secrets = account
     ? readAccount(account).secrets
     : [TOKENTRAIL_PASSWORD, TOKENTRAIL_TOTP_SECRET].filter(Boolean);
+  if (journey && 'recording' in journey) secrets.push(...journey.recording.secrets);
   return { url: target, flags, options, journey, account, secrets };
 }

@@ -16,15 +16,10 @@ const usable = (view: View): Control[] =>
 const shown = (view: View): Control[] =>
   usable(view).filter(({ isVisible, kind }) => isVisible && kind !== 'text');
 
-/** The number of words in the label besides the phrase; -1 without the phrase. */
-function extraWords(label: string, phrase: RegExp): number {
-  return phrase.test(label) ? (label.replace(phrase, ' ').match(/[\p{L}\d][^\s]*/gu)?.length ?? 0) : -1;
-}
-
 const lastStepOf = (url: string): string => routeOf(url).split('/').findLast(Boolean) ?? '';
 
 function isWholly(text: string, phrase: RegExp): boolean {
-  return extraWords(text.replace(/\.\w{2,4}$/, '').replace(/[_-]/g, ' '), phrase) === 0;
+  return words.extraWords(text.replace(/\.\w{2,4}$/, '').replace(/[_-]/g, ' '), phrase) === 0;
 }
 
 function loginScore(control: Control): number {
@@ -32,7 +27,7 @@ function loginScore(control: Control): number {
   const isOtherWay =
     says(control, words.SOCIAL) || words.SOCIAL.test(`${lastStepOf(target)} ${hostWords(control)}`);
   if (isOtherWay || words.LOG_OUT.test(label) || words.PASSWORDLESS.test(label)) return 0;
-  const extra = extraWords(label, words.LOG_IN);
+  const extra = words.extraWords(label, words.LOG_IN);
   if (kind === 'text') return extra === 0 ? 1 : 0;
   if (extra === 0) return 10;
   if (words.OTHER_PURPOSE.test(label) || /history|help|trouble|how to|settings|log\b(?! ?[io]n)/i.test(label))
@@ -58,10 +53,19 @@ export function findWaysIn(view: View): Control[] {
   return ranked(usable(view), (control) => (sendsFields(control) ? 0 : loginScore(control)));
 }
 
+/** Whether a visible control says "log in". Markup alone does not count: a user's menu may be named after the login. */
+export function offersLogin(view: View): boolean {
+  return findWaysIn(view).some(({ isVisible, label }) => isVisible && words.LOG_IN.test(label));
+}
+
+export function offersLogout(view: View): boolean {
+  return findWaysOut(view).some(({ isVisible }) => isVisible);
+}
+
 function logoutScore(control: Control): number {
   const { label, kind, target } = control;
   if (words.EVERYWHERE.test(label) || /delete|löschen|supprimer|eliminar/i.test(label)) return 0;
-  const extra = words.LEAVE.test(label) ? 0 : extraWords(label, words.LOG_OUT);
+  const extra = words.LEAVE.test(label) ? 0 : words.extraWords(label, words.LOG_OUT);
   if (kind === 'text') return extra === 0 ? 2 : 0;
   // A list of devices has a "Log out" in each row; the app's own is in a bar or a menu.
   if (extra === 0) return 10 + (control.isInBar ? 1 : 0);
@@ -87,7 +91,7 @@ export function findMenus(view: View, username: string, inside?: Control): Contr
     const staysHere = control.kind !== 'link' || originOf(control.target) === control.origin;
     const acts =
       words.ACTS.test(`${control.label} ${routeOf(control.target)}`) ||
-      /delete|trash|remove/.test(control.hints);
+      /delete|trash|remove|power|shutdown|restart/.test(control.hints);
     const sendsForm = control.kind === 'submit' && !control.opensMenu;
     return control.isVisible && staysHere && !acts && !sendsForm && !says(control, words.SOCIAL);
   });
@@ -104,10 +108,11 @@ export function findMenus(view: View, username: string, inside?: Control): Contr
     if (kind === 'link' && !opensMenu)
       return showsUser || says(control, words.ACCOUNT) ? 1.5 : says(control, words.SETTINGS) ? 1 : 0;
     if (kind === 'text') return (account > 0 && isInBar) || isNext ? 2 : 0;
+    if (!opensMenu && !showsUser && label.split(' ').length > (isInBar ? 3 : 2)) return 0;
     // A button that says nothing of a menu is pressed only in a bar, where it is least likely to change data.
     const points = account + menu + (isNext ? 6 : 0);
-    const isBareIcon = !/\p{L}/u.test(label) || /\bimg\b/.test(control.hints);
-    return points > 0 ? points + (isInBar ? 3 : 0) : isInBar && isBareIcon ? 1.8 : 0;
+    const isIconOrName = /^\P{L}*$|^\p{Lu}\p{L}+ \p{Lu}\p{L}+$/u.test(label) || /\bimg\b/.test(control.hints);
+    return points > 0 ? points + (isInBar ? 3 : 0) : isInBar && isIconOrName ? 1.8 : 0;
   });
 }
 
@@ -141,7 +146,7 @@ export function findDismissal(view: View, cover: { id: string; text: string }): 
 export function findGoAhead(view: View): Control | undefined {
   return ranked(shown(view), (control) => {
     const { label, kind } = control;
-    if (words.PUT_OFF.test(label)) return 3;
+    if (words.PUT_OFF.exec(label)?.index === 0 || /remind|maybe/i.test(label)) return 3;
     if (kind === 'link' || words.DECLINE.test(label) || words.ACTS.test(label) || words.SOCIAL.test(label))
       return 0;
     return agrees(control) ? 2 : words.GO_ON.test(label) ? 1 : 0;

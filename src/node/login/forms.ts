@@ -54,7 +54,8 @@ const signsUp = (text: string): boolean =>
 /** Whether pressing it may send a form, for whatever purpose. */
 function maySend(control: Control): boolean {
   const { label, kind } = control;
-  if (!control.isVisible || kind === 'text') return false;
+  if (!control.isVisible) return false;
+  if (kind === 'text') return words.extraWords(label, words.LOG_IN) === 0;
   if ([words.SOCIAL, words.SINGLE_SIGN_ON, /passkey|magic|\?\s*$/i].some((each) => each.test(label)))
     return false;
   if (words.SOCIAL.test(routeOf(control.target))) return false;
@@ -68,7 +69,9 @@ function maySend(control: Control): boolean {
 /** The buttons that belong to a field: those after it, up to where the next form's fields begin. */
 function buttonsOf(field: Field, view: View): Control[] {
   const senders = view.controls.filter((control) => control.frameId === field.frameId && maySend(control));
-  const own = senders.filter((control) => control.form === field.form);
+  const own = senders.filter(
+    (control) => control.form === field.form && (control.kind !== 'text' || control.order > field.order),
+  );
   // A dialog often has its buttons in a footer, outside the form.
   const pool = own.length > 0 ? own : senders.filter((control) => !control.form && !control.isInBar);
   const after = pool.filter((control) => control.order > field.order);
@@ -81,12 +84,17 @@ function buttonsOf(field: Field, view: View): Control[] {
   return after.filter((control) => control.order < (next?.order ?? Infinity) && isNear(control));
 }
 
-function bestButton(buttons: Control[]): Control | undefined {
+function bestButton(field: Field, view: View): Control | undefined {
+  const buttons = buttonsOf(field, view);
   const submits = buttons.filter(({ kind }) => kind === 'submit');
   const [first] = buttons;
   // "Log in" below "Create account" only switches to the other form.
   if (first && submits.length === 0 && words.SIGN_UP.test(first.label)) return first;
-  return ranked(buttons, ({ label, kind, hints }) => {
+  return ranked(buttons, (button) => {
+    const { label, kind, hints } = button;
+    if (kind === 'text') return 1;
+    // Without a form, a button further off may be a cookie notice's.
+    const isFurther = first && !field.form && closeness(button, field) < closeness(first, field);
     const isOtherWay = words.WITH.test(label) && !words.PASSWORD.test(label) && !words.USERNAME.test(label);
     const byWord = words.LOG_IN.test(label)
       ? 4
@@ -95,7 +103,8 @@ function bestButton(buttons: Control[]): Control | undefined {
         : /submit|log ?in/.test(hints)
           ? 2
           : 1;
-    return (kind === 'submit' ? 10 : 3) + byWord - (isOtherWay || words.PASSWORDLESS.test(label) ? 3 : 0);
+    const doubts = (isOtherWay || words.PASSWORDLESS.test(label) ? 3 : 0) + (isFurther ? 2.5 : 0);
+    return (kind === 'submit' ? 12 : 6) + byWord - doubts;
   })[0];
 }
 
@@ -144,9 +153,9 @@ function hasOtherPurpose({ main, submit }: LoginForm, view: View): boolean {
   const isNew = main.autocomplete.includes('new-password');
   // Login forms use "new-password" too, to keep the browser from filling them in.
   if (submit && words.LOG_IN.test(submit.label)) return isNew && signsUp(main.heading);
+  if (main.autocomplete.includes('current-password')) return words.OTHER_PURPOSE.test(main.heading);
   if (signsUp(main.heading)) return true;
-  if (main.autocomplete.includes('current-password') || words.LOG_IN.test(`${main.heading} ${action}`))
-    return false;
+  if (words.LOG_IN.test(`${main.heading} ${action}`)) return false;
   const asksForMore = group.filter((field) => !isCode(field)).length > 3;
   return isNew || asksForMore || says(main, words.NEW_PASSWORD) || signsUp(routeOf(view.url));
 }
@@ -159,7 +168,7 @@ function passwordForms(view: View): LoginForm[] {
       password,
       name: nameBefore(password, view),
       code: groupOf(password, view).filter(isCode),
-      submit: bestButton(buttonsOf(password, view)),
+      submit: bestButton(password, view),
     }));
 }
 
@@ -182,7 +191,7 @@ export function findNameForm(view: View, isExpected: boolean): LoginForm | undef
     main: name,
     name,
     code: [],
-    submit: bestButton(buttonsOf(name, view)),
+    submit: bestButton(name, view),
   }));
   return forms.find((form) => {
     const { main, submit } = form;
@@ -212,7 +221,7 @@ export function findCodeForm(view: View): LoginForm | undefined {
   const single = fields.find(isCode) ?? fields.find(isLoneCode);
   const code = boxes.length >= MIN_CODE_BOXES ? boxes : single ? [single] : [];
   const main = code.at(-1);
-  return main && { main, code, submit: bestButton(buttonsOf(main, view)) };
+  return main && { main, code, submit: bestButton(main, view) };
 }
 
 /** The Enter key presses a form's first submit button, which must not be one that was passed over. */

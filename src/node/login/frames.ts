@@ -52,11 +52,13 @@ export async function act<Name extends keyof Actions>(
   return (await callWith(send, await worldOf(send, frameId), given)) as ReturnType<Actions[Name]>;
 }
 
+export function isOfSite(url: string, site: string): boolean {
+  return url.startsWith('about:') || siteOf(url) === site;
+}
+
 /** The top frame and those of its own site. A frame of another site is left out with all that it holds. */
 export function ownFrames({ frame, childFrames = [] }: FrameTree, site = siteOf(frame.url)): string[] {
-  const own = childFrames.filter(
-    (child) => child.frame.url.startsWith('about:') || siteOf(child.frame.url) === site,
-  );
+  const own = childFrames.filter((child) => isOfSite(child.frame.url, site));
   return [frame.id, ...own.flatMap((child) => ownFrames(child, site))];
 }
 

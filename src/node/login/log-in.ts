@@ -2,7 +2,7 @@ import { originOf, withoutFragment } from '../../core/urls.js';
 import type { AuditablePage } from '../drivers/driver.js';
 import { hideSecrets } from '../secrets.js';
 import { readAccount } from './account.js';
-import { findWaysOut } from './controls.js';
+import { offersLogout } from './controls.js';
 import { findNameForm, findPasswordForm } from './forms.js';
 import { checkOptions, type LogInOptions } from './options.js';
 import { Outcome } from './outcome.js';
@@ -33,8 +33,7 @@ async function reload(visitor: Visitor, appUrl: string, password: string): Promi
   await visitor.load(wouldRepeat ? home : undefined);
 
   const asksAgain = (view: View): boolean =>
-    (findPasswordForm(view) ?? findNameForm(view, false)) !== undefined &&
-    !findWaysOut(view).some(({ isVisible }) => isVisible);
+    (findPasswordForm(view) ?? findNameForm(view, false)) !== undefined && !offersLogout(view);
   const view = await visitor.until((each) =>
     visitor.isCalm(asksAgain(each) ? LOST_MS : RESTORED_MS) ? each : undefined,
   );

@@ -1,7 +1,7 @@
 import type { Report } from '../../core/schema/report.js';
 import { withoutFragment } from '../../core/urls.js';
 import type { AuditablePage } from '../drivers/driver.js';
-import { findConfirmation, findWaysIn, findWaysOut, keyOf } from './controls.js';
+import { findConfirmation, offersLogin, offersLogout, keyOf } from './controls.js';
 import { findNameForm, findPasswordForm, routeOf } from './forms.js';
 import { checkOptions, type LogOutOptions } from './options.js';
 import type { Control, View } from './view.js';
@@ -16,7 +16,7 @@ const CALM_MS = 400;
 /** What an app shows to someone who is not logged in. */
 const SIGNS: ((view: View) => boolean)[] = [
   (view) => (findPasswordForm(view) ?? findNameForm(view, false)) !== undefined,
-  (view) => findWaysIn(view).some(({ isVisible }) => isVisible),
+  offersLogin,
   (view) => words.LOGGED_OUT.test(view.text),
 ];
 
@@ -54,8 +54,7 @@ async function seeThrough(visitor: Visitor, { view: before }: Found): Promise<bo
     const turn = await visitor.until((view) => {
       if (!visitor.isCalm(CALM_MS)) return undefined;
       const isOut = hasNewSign(view, before);
-      if (isOut && (findPasswordForm(view) || !findWaysOut(view).some(({ isVisible }) => isVisible)))
-        return true;
+      if (isOut && (findPasswordForm(view) || !offersLogout(view))) return true;
       const confirmation =
         answered < MAX_CONFIRMATIONS &&
         findConfirmation(view, (control) => !known.has(placeOf(control, view)));

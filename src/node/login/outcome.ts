@@ -1,6 +1,6 @@
 import { originOf } from '../../core/urls.js';
 import type { Audit } from '../audit.js';
-import { findGoAhead, findWaysIn, findWaysOut } from './controls.js';
+import { findGoAhead, findWaysOut, offersLogin, offersLogout } from './controls.js';
 import { hasCaptcha } from './describe.js';
 import { findCodeForm, findNameForm, findPasswordForm, hasOtherForm, routeOf } from './forms.js';
 import { BY_SCRIPT, type Sent, type Typist } from './typist.js';
@@ -53,7 +53,7 @@ export class Outcome {
   readonly #audit: Audit | undefined;
   readonly #password: Sent;
   #last: Sent;
-  #answered = new Set<string>();
+  readonly #answered = new Set<string>();
   #verdict: { at: number; isLoggedIn: boolean } | undefined;
 
   constructor(
@@ -94,15 +94,14 @@ export class Outcome {
       ({ method, startedAt }) =>
         method !== 'GET' && startedAt >= this.#last.at && startedAt < this.#last.at + 2_000,
     );
-    const isWayOut = (each: View): boolean => findWaysOut(each).some(({ isVisible }) => isVisible);
     const asksForCode = findCodeForm(view) !== undefined;
     if (asksForCode && this.#last.form.code.length === 0 && !findCodeForm(this.#password.view)) return 'code';
 
     const question = this.#question(view);
     if (question) return question;
     const hasForm = asksForCode || findPasswordForm(view) !== undefined;
-    const offersLogout = isWayOut(view) && !isWayOut(this.#last.view) && !visitor.isInPopup;
-    if (offersLogout && !asksForCode) return 'done';
+    const hasNewWayOut = offersLogout(view) && !offersLogout(this.#last.view) && !visitor.isInPopup;
+    if (hasNewWayOut && !asksForCode) return 'done';
     // A slow server may still say no. A socket's long poll looks the same, hence the limit.
     if (
       isSending &&
@@ -138,17 +137,17 @@ export class Outcome {
     const { isRefusal } = complaintsSince(visitor, this.#last, view);
     if (isErrorPage) throw this.#refusal(view, visitor.describe(view));
     if (visitor.isInPopup && !visitor.isStuck(isRefusal ? 0.2 : 0.5)) return undefined;
-    if (!visitor.isCalm(view.text.length < 30 && controls.length === 0 ? CALM_MS.blank : CALM_MS.likely))
+    if (isBare && words.WAIT.test(view.text) && !visitor.isStuck(0.6)) return undefined;
+    if (!visitor.isCalm(controls.length === 0 && !isRefusal ? CALM_MS.blank : CALM_MS.likely))
       return undefined;
 
     const hasWayOut = findWaysOut(view).length > 0;
-    const offersLogin =
-      findWaysIn(view).some(({ isVisible }) => isVisible) || findNameForm(view, false) !== undefined;
+    const startsOver = offersLogin(view) || findNameForm(view, false) !== undefined;
     const wantsNewPassword = isBare && hasOtherForm(view);
-    const looksRefused = !hasWayOut && ((isRefusal && (isBare || offersLogin)) || wantsNewPassword);
+    const looksRefused = !hasWayOut && ((isRefusal && (isBare || startsOver)) || wantsNewPassword);
     // Without an audit, a login link proves nothing: some apps show it to everyone.
     const isDoubtful =
-      looksRefused || (this.#audit !== undefined && !hasWayOut && (offersLogin || visitor.isInPopup));
+      looksRefused || (this.#audit !== undefined && !hasWayOut && (startsOver || visitor.isInPopup));
     if (!isDoubtful || (await this.#auditSawLogin())) return 'done';
     if (!looksRefused && !visitor.isStuck(0.5)) return undefined;
     if (wantsNewPassword)
@@ -162,13 +161,13 @@ export class Outcome {
     const answer = findGoAhead(view);
     if (!answer || this.#answered.has(answer.id) || visibleControls(view).length > FEW_CONTROLS)
       return undefined;
-    if (words.PUT_OFF.test(answer.label)) return answer;
+    if (words.PUT_OFF.test(answer.label)) return offersLogout(view) ? undefined : answer;
     if (hasOtherForm(view) || view.fields.some(({ isVisible }) => isVisible)) return undefined;
     const isAtProvider =
       answer.origin === this.#password.form.main.origin &&
       (answer.origin !== this.#appOrigin || this.#visitor.isInPopup);
     const isAsking = words.ASKS_CONSENT.test(`${view.title} ${routeOf(view.url)} ${view.text}`);
-    return isAtProvider || isAsking ? answer : undefined;
+    return (isAtProvider && !offersLogout(view)) || isAsking ? answer : undefined;
   }
 
   async #auditSawLogin(): Promise<boolean> {

@@ -1,5 +1,14 @@
+import { siteOf } from '../../core/urls.js';
 import { unlessAborted } from '../waiting.js';
-import { act, ownFrames, PICK_EVENT, revealClosedRoots, type FrameTree, type Send } from './frames.js';
+import {
+  act,
+  isOfSite,
+  ownFrames,
+  PICK_EVENT,
+  revealClosedRoots,
+  type FrameTree,
+  type Send,
+} from './frames.js';
 import type { Actions, Aim } from './in-page/actions.js';
 import { openSession, type LibraryPage, type PageSession } from './page.js';
 import { Traffic } from './traffic.js';
@@ -64,7 +73,9 @@ export class Tab {
     const top = await read(this.#mainFrameId);
     const { frameTree } = await this.#send<{ frameTree: FrameTree }>('Page.getFrameTree');
     const reads = await Promise.allSettled(ownFrames(frameTree).slice(1).map(read));
-    const views = [top, ...reads.flatMap((each) => (each.status === 'fulfilled' ? each.value : []))];
+    const inner = reads.flatMap((each) => (each.status === 'fulfilled' ? each.value : []));
+    // A frame may have gone to another site since the tree was read.
+    const views = [top, ...inner.filter(({ url }) => isOfSite(url, siteOf(top.url)))];
     return {
       ...top,
       alerts: views.flatMap((view) => view.alerts),

@@ -1,20 +1,24 @@
+import { withoutQuery } from '../../core/urls.js';
 import type { PageSession } from './page.js';
 
 /** A request that takes longer is most likely a long poll or a stream. */
 const LONG_POLL_MS = 3_000;
+/** A request that has been made this often is the page polling, and no reaction to anything. */
+const POLLS_AFTER = 3;
 const AWAITED_TYPES = new Set(['Document', 'Script', 'Stylesheet', 'XHR', 'Fetch']);
 
 interface RequestEvent {
   requestId: string;
   type?: string;
   frameId?: string;
-  request: { method: string; url: string };
+  request: { method: string; url: string; postData?: string };
   response: { status: number };
 }
 
 export interface Exchange {
   method: string;
   url: string;
+  body: string;
   startedAt: number;
   /** It loads the tab's own page. */
   isPage: boolean;
@@ -25,13 +29,24 @@ export interface Exchange {
 export class Traffic {
   readonly #open = new Map<string, Exchange>();
   readonly #all: Exchange[] = [];
+  readonly #counts = new Map<string, number>();
   #activeAt = Date.now();
 
   constructor(session: PageSession, mainFrameId: string) {
     session.on('Network.requestWillBeSent', ({ requestId, type = '', frameId, request }: RequestEvent) => {
       if (!AWAITED_TYPES.has(type)) return;
       const isPage = type === 'Document' && frameId === mainFrameId;
-      const exchange = { method: request.method, url: request.url, startedAt: Date.now(), isPage };
+      const exchange = {
+        method: request.method,
+        url: request.url,
+        body: request.postData ?? '',
+        startedAt: Date.now(),
+        isPage,
+      };
+      const key = `${request.method} ${withoutQuery(request.url)} ${exchange.body}`;
+      const count = (this.#counts.get(key) ?? 0) + 1;
+      this.#counts.set(key, count);
+      if (count > POLLS_AFTER && (type === 'XHR' || type === 'Fetch')) return;
       this.#open.set(requestId, exchange);
       this.#all.push(exchange);
       this.touch();

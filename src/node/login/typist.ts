@@ -47,9 +47,12 @@ export class Typist {
 
       const filled = await visitor.calmView(form.code.length > 0 ? SELF_SEND_MS : 0);
       const now = find(filled);
-      const hasPosted = visitor.tab.traffic.since(typedAt).some(({ method }) => method !== 'GET');
+      const posts = visitor.tab.traffic.since(typedAt).filter(({ method }) => method !== 'GET');
+      const code = form.code.length > 0 ? this.#account.secrets.at(-1) : undefined;
+      const hasSentCode = code && posts.some(({ isPage, body }) => isPage || body.includes(code));
       const isCleared = !now || now.main.isEmpty;
-      if (!now || (hasPosted && (isCleared || form.code.length > 0))) return { view, form, at: typedAt };
+      // A form that has sent itself must not be sent again.
+      if (!now || hasSentCode || (isCleared && posts.length > 0)) return { view, form, at: typedAt };
       if (isCleared || (now.name?.isEmpty && this.#account.username && !now.name.isReadOnly)) continue;
       const sent = await this.#submit(find);
       if (sent) return sent;

@@ -1,5 +1,5 @@
 import { withoutFragment } from '../../core/urls.js';
-import { findCookieConsent, findMenus, findWaysIn, findWaysOut, keyOf } from './controls.js';
+import { findCookieConsent, findMenus, findWaysIn, keyOf, offersLogin, offersLogout } from './controls.js';
 import { describeLeftAlone } from './describe.js';
 import { findCodeForm, findNameForm, findPasswordForm, routeOf, says } from './forms.js';
 import { complaintsSince } from './outcome.js';
@@ -11,6 +11,12 @@ import * as words from './words.js';
 const MAX_PRESSES = 8;
 /** How long the page must be calm before each move. The less sure the move, the longer a late form has to appear. */
 const CALM_MS = { form: 250, link: 500, guess: 1_500 };
+
+/** A password field that is disabled waits for the name to be sent. */
+const withoutDisabled = (view: View): View => ({
+  ...view,
+  fields: view.fields.filter(({ isEnabled }) => isEnabled),
+});
 
 type Move = 'password' | 'name' | 'logged-in' | Control;
 
@@ -33,13 +39,13 @@ export class WayIn {
     visitor.step = 'looking for the login form';
     for (;;) {
       const [move, view] = await visitor.until((each) => {
-        const next = this.#nextMove(each);
+        const next = this.#nextMove(withoutDisabled(each));
         return next && ([next, each] as const);
       });
       if (move === 'password' || move === 'logged-in') return move === 'password';
       if (move === 'name') {
         visitor.step = 'sending the username';
-        this.#name = await this.#typist.send((each) => findNameForm(each, true));
+        this.#name = await this.#typist.send((each) => findNameForm(withoutDisabled(each), true));
         this.#namedAt.add(this.#name.form.main.origin);
         visitor.step = 'waiting for the password field';
       } else {
@@ -64,12 +70,8 @@ export class WayIn {
 
     const control = this.#pressed.size < MAX_PRESSES ? this.#nextControl(view) : undefined;
     if (control) return control;
-    const isLoggedIn = !this.#name && findWaysOut(view).some(({ isVisible }) => isVisible);
-    if (
-      isLoggedIn &&
-      visitor.isCalm(CALM_MS.guess) &&
-      findWaysIn(view).every(({ isVisible }) => !isVisible)
-    ) {
+    const isLoggedIn = !this.#name && offersLogout(view);
+    if (isLoggedIn && visitor.isCalm(CALM_MS.guess) && !offersLogin(view)) {
       return 'logged-in';
     }
     const complaints = this.#name ? complaintsSince(visitor, this.#name, view) : undefined;
@@ -102,7 +104,7 @@ export class WayIn {
 
     const consent = findCookieConsent(view);
     if (consent && isUntried(consent)) return consent;
-    if (findWaysOut(view).some(({ isVisible }) => isVisible)) return undefined;
+    if (offersLogout(view)) return undefined;
     // A hidden button may belong to a form that is yet to be shown, so that comes last.
     const hiddenLink = ways.find(({ kind }) => kind === 'link');
     const menus = findMenus(view, '', ways[0]).filter(

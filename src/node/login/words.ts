@@ -9,6 +9,11 @@ function anyOf(...lines: string[]): RegExp {
   );
 }
 
+/** The number of words in the label besides the phrase; -1 without the phrase. */
+export function extraWords(label: string, phrase: RegExp): number {
+  return phrase.test(label) ? (label.replace(phrase, ' ').match(/[\p{L}\d]\S*/gu)?.length ?? 0) : -1;
+}
+
 export const LOG_IN = anyOf(
   'log in|log on|sign in|sign on|log me in|sign me in|authenticate|unlock',
   'anmelden|anmeldung|einloggen|inloggen|aanmelden|logga in|logg inn|log ind|kirjaudu',
@@ -116,7 +121,7 @@ export const DECLINE = anyOf(
   'reject|decline|deny|necessary|essential|no|not|don.t|cancel|stay|ablehnen|nein|refuser|non|rechazar|rifiuta',
 );
 export const PUT_OFF = anyOf(
-  'skip|not now|later|no,? thanks|überspringen|später|plus tard|omitir|más tarde|пропустить|跳过|スキップ',
+  'skip(?! to)|not now|later|no,? thanks|überspringen|später|plus tard|omitir|más tarde|пропустить|跳过|スキップ',
 );
 export const CLOSE = anyOf('close|dismiss|×|✕|✖|schließen|fermer|cerrar|fechar|chiudi|закрыть|关闭|閉じる');
 
@@ -125,6 +130,10 @@ export const COOKIE_NOTICE = anyOf(
 );
 export const ASKS_CONSENT = anyOf(
   'consent|authori[sz]e|(?:wants|would like) (?:to )?access|is requesting|grant access|stay signed in',
+);
+
+export const WAIT = anyOf(
+  'please wait|one moment|loading|redirect\\p{L}*|(?:signing|logging) (?:you )?in|bitte warten|patienter|cargando',
 );
 
 export const REFUSAL = anyOf(
@@ -137,7 +146,7 @@ export const ACCOUNT = anyOf(
   'аккаунт|профиль|アカウント|账户|用户|계정',
 );
 export const MENU = anyOf(
-  'menu|menü|menú|drop down|hamburger|burger|bars|toggler|drawer|more|☰|⋮|⋯|меню|菜单|メニュー',
+  'menu|menü|menú|drop down|hamburger|burger|bars|toggler|drawer|more|caret|chevron|▾|▼|⌄|≡|☰|⋮|⋯|меню|菜单|メニュー',
 );
 export const SETTINGS = anyOf(
   'settings|preferences|cog|gear|einstellungen|paramètres|ajustes|настройки|設定|设置',
@@ -146,6 +155,6 @@ export const SETTINGS = anyOf(
 /** Never pressed in the search for a menu. */
 export const ACTS = anyOf(
   'delete|remove|trash|destroy|deactivate|disable|revoke|ban|block|clear|reset|archive|leave|close|cancel|upgrade',
-  'add|new|create|invite|follow|save|send|publish|deploy|buy|pay|order|switch|impersonate',
+  'add|new|create|invite|follow|save|send|publish|deploy|buy|pay|order|switch|impersonate|shut down|power|restart|reboot|stop|run|export|make',
   'löschen|entfernen|supprimer|eliminar|excluir|elimina|удалить|删除|注销[账帐]|削除',
 );

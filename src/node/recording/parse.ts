@@ -14,6 +14,8 @@ export interface Recording {
 
 const STEP_TYPES = Object.values(StepType);
 const VARIABLE = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
+/** A shorter value, such as a quantity, would be found in every message. */
+const SHORTEST_SECRET = 3;
 const MAY_BE_EMPTY = 'TOKENTRAIL_USERNAME';
 
 function withVariables(text: string, env: NodeJS.ProcessEnv, used: string[]): string {
@@ -75,6 +77,6 @@ export function parseRecording(value: unknown, env: NodeJS.ProcessEnv): Recordin
       }
     }),
     timeout,
-    secrets,
+    secrets: secrets.filter(({ length }) => length >= SHORTEST_SECRET),
   };
 }

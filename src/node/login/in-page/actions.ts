@@ -57,7 +57,13 @@ export function createActions(dom: Dom, read: typeof readDocument, pickEvent: st
       const isOwnLabel = element instanceof HTMLInputElement && hit?.closest('label');
       if (chain.includes(element) || isOwnHost || isOwnLabel) return point;
       const layer = chain.findLast((each) => !own.includes(each)) ?? document.documentElement;
-      return { ...point, cover: { id: dom.idOf(layer), text: dom.textOf(layer) } };
+      return {
+        ...point,
+        cover: {
+          id: dom.idOf(layer),
+          text: `${layer.id} ${layer.getAttribute('class')} ${dom.textOf(layer)}`,
+        },
+      };
     };
     if (top >= 0 && bottom <= innerHeight && !look().cover) return look();
     element.scrollIntoView({ block: 'center', inline: 'nearest', behavior: 'instant' });

@@ -17,6 +17,9 @@ export interface Dom {
 
 export function createDom(): Dom {
   const SMALLEST_PX = 3;
+  /** A field's border and padding give it a few pixels even at no size. */
+  const SMALLEST_FIELD_PX = 10;
+  const FAINTEST = 0.05;
   const documentId = Math.random().toString(36).slice(2, 8);
   const closedRoots = new WeakMap<Node, ShadowRoot>();
   const ids = new WeakMap<Element, string>();
@@ -94,14 +97,17 @@ export function createDom(): Dom {
   function isVisible(element: Element): boolean {
     if (!element.checkVisibility({ opacityProperty: true, visibilityProperty: true })) return false;
     const box = element.getBoundingClientRect();
-    if (box.width < SMALLEST_PX || box.height < SMALLEST_PX) return false;
+    const isField = element instanceof HTMLInputElement;
+    if (Math.min(box.width, box.height) < (isField ? SMALLEST_FIELD_PX : SMALLEST_PX)) return false;
     const chain = [element, ...ancestors(element)];
     const scrolledDown = chain.reduce((sum, each) => sum + each.scrollTop, 0);
     if (box.right + scrollX <= 0 || box.left >= innerWidth * 3 || box.bottom + scrolledDown <= 0)
       return false;
     let isOutOfFlow = false;
     for (const each of chain) {
-      const { position } = getComputedStyle(each);
+      const { position, opacity } = getComputedStyle(each);
+      if (Number(opacity) < FAINTEST) return false;
+      if (position === 'absolute' && each.getBoundingClientRect().left >= innerWidth) return false;
       // A box that is placed absolutely is clipped only from its positioned ancestor upwards.
       if (position !== 'static') isOutOfFlow = false;
       if (!isOutOfFlow && isClippedBy(each, box)) return false;

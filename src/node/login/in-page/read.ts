@@ -7,7 +7,7 @@ export function readDocument(dom: Dom, frameId: string, picked?: Element): View 
   const CONTROLS = `${BUTTONS}, a, summary, [onclick], [aria-haspopup], [aria-expanded], [role=link], [role^=menuitem], [role=tab]`;
   const MENU_OPENERS =
     'summary, [aria-haspopup]:not([aria-haspopup=false]), [aria-expanded=false], [popovertarget], [data-toggle], [data-bs-toggle]';
-  const HEADINGS = 'h1, h2, h3, h4, h5, legend, [role=heading]';
+  const HEADINGS = 'h1, h2, h3, h4, h5, legend, [role=heading], [role=tab][aria-selected=true]';
   const ALERTS =
     '[role=alert], [role=status], [aria-live], [class*=error i], [id*=error i], [class*=alert i], [class*=invalid i], [class*=danger i], [class*=toast i], [class*=flash i]';
   const DIALOGS =
@@ -41,7 +41,7 @@ export function readDocument(dom: Dom, frameId: string, picked?: Element): View 
     return {
       id: dom.idOf(element),
       frameId,
-      origin,
+      origin: location.protocol === 'about:' ? origin : location.origin,
       path: parents.map((parent) => dom.idOf(parent)).reverse(),
       order,
       form: form && dom.idOf(form),
@@ -162,9 +162,13 @@ export function readDocument(dom: Dom, frameId: string, picked?: Element): View 
     frames: [],
   };
   let heading = '';
+  let hasPassword = false;
   for (const [order, element] of all.entries()) {
     const isShown = (selector: string): boolean => element.matches(selector) && dom.isVisible(element);
-    if (isShown(HEADINGS)) heading = dom.textOf(element);
+    if (isShown(HEADINGS)) [heading, hasPassword] = [dom.textOf(element), false];
+    // A heading ends with the form that it stands above.
+    if (hasPassword && element.matches(BUTTONS)) [heading, hasPassword] = ['', false];
+    hasPassword ||= isShown('input[type=password]');
     if (isShown(ALERTS) && !holdsButton.has(element)) view.alerts.push(dom.textOf(element));
     if (isShown('[aria-busy=true]')) view.isBusy = true;
     if (element instanceof HTMLIFrameElement && dom.isVisible(element))
