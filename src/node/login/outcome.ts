@@ -1,5 +1,6 @@
 import { originOf } from '../../core/urls.js';
 import type { Audit } from '../audit.js';
+import { complaintsSince } from './complaints.js';
 import { findGoAhead, findWaysOut, offersLogin, offersLogout } from './controls.js';
 import { hasCaptcha } from './describe.js';
 import { findCodeForm, findNameForm, findPasswordForm, hasOtherForm, routeOf } from './forms.js';
@@ -16,32 +17,6 @@ const FEW_CONTROLS = 8;
 
 const visibleControls = (view: View): Control[] =>
   view.controls.filter(({ isVisible, kind }) => isVisible && kind !== 'text');
-
-/** What the server and the page have said against a form since it was sent. */
-export function complaintsSince(
-  visitor: Visitor,
-  sent: Sent,
-  view: View,
-): { text: string; isRefusal: boolean } {
-  const failed = visitor.tab.traffic
-    .since(sent.at)
-    .findLast(
-      ({ method, isPage, status = 0 }) => status >= 400 && (method !== 'GET' || (isPage && status !== 404)),
-    );
-  const alerts = [...visitor.messages, ...view.alerts.filter((alert) => !sent.view.alerts.includes(alert))];
-  const sentences = view.text
-    .split(/(?<=[.!?。])\s+/)
-    .filter((sentence) => !sent.view.text.includes(sentence));
-  const refusal = [...alerts, ...(words.REFUSAL.test(sent.view.text) ? [] : sentences)].find((text) =>
-    words.REFUSAL.test(text),
-  );
-  const said = refusal ?? alerts[0];
-  const text = [
-    failed && `The server answered ${failed.status}.`,
-    said && `The page says ${visitor.quote(said)}.`,
-  ];
-  return { text: text.filter(Boolean).join(' '), isRefusal: Boolean(failed ?? refusal) };
-}
 
 type Turn = 'done' | 'code' | Control;
 

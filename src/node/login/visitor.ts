@@ -4,6 +4,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { describeFileError } from '../config.js';
 import type { AuditablePage } from '../drivers/driver.js';
 import { messageOf, TokenTrailError } from '../errors.js';
+import { hideSecrets } from '../secrets.js';
 import { unlessAborted, within } from '../waiting.js';
 import { findDismissal } from './controls.js';
 import { describePage, quote } from './describe.js';
@@ -103,6 +104,10 @@ export class Visitor {
 
   say(text: string): void {
     this.#options.onProgress?.(text);
+  }
+
+  hide(text: string): string {
+    return hideSecrets(text, this.#task.secrets);
   }
 
   quote(text: string): string {

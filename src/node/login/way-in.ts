@@ -1,8 +1,8 @@
 import { withoutFragment } from '../../core/urls.js';
+import { complaintsSince } from './complaints.js';
 import { findCookieConsent, findMenus, findWaysIn, keyOf, offersLogin, offersLogout } from './controls.js';
 import { describeLeftAlone } from './describe.js';
 import { findCodeForm, findNameForm, findPasswordForm, routeOf, says } from './forms.js';
-import { complaintsSince } from './outcome.js';
 import { BY_SCRIPT, type Sent, type Typist } from './typist.js';
 import type { Control, View } from './view.js';
 import { Obstacle, type Visitor } from './visitor.js';
