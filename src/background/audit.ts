@@ -238,6 +238,6 @@ export class Audit {
   }
 
   redact<Value>(value: Value): Value {
-    return new Redactor(this.engine.ledger.values).deep(value);
+    return new Redactor(this.engine.ledger.values, this.engine.candidates).deep(value);
   }
 }

@@ -26,6 +26,7 @@ export interface FrameLink extends FrameIdentity {
 
 /** What a frame needs of its audit. */
 interface FrameHost {
+  isStopped: boolean;
   frames: Set<FrameLink>;
   sweeper: { request(depth: 'new'): void };
   take: Take;
@@ -47,7 +48,7 @@ export function takeBatch(
   sequences.delete(relay);
   sequences.set(relay, sequence);
   if (sequences.size > MOST_RELAYS) sequences.delete(sequences.keys().next().value as string);
-  audit.ingest(batch, { origin, url, tabId, isTopFrame: isTop });
+  audit.ingest(batch, { origin, url, tabId, frame: relay, isTopFrame: isTop });
 }
 
 /** Joins a frame's content script to an audit. `post` may throw once the frame has gone. */
@@ -58,6 +59,7 @@ export function acceptFrame(
 ): FrameLink {
   const { origin } = identity;
   const asked = new Map<string, (done: boolean) => void>();
+  let frame: string | undefined;
   let acknowledged = Promise.resolve();
   const tell = (message: WorkerMessage): void => {
     try {
@@ -81,12 +83,14 @@ export function acceptFrame(
       const message = frameMessageSchema.safeParse(input).data;
       if (message?.type === 'reply') return asked.get(message.id)?.(message.done);
       if (!message) return;
+      frame = message.relay;
       takeBatch(audit, message, identity);
       // The content script keeps a batch until it hears back, so it hears back only once the batch is safe.
       acknowledged = acknowledged.then(() => audit.persisted()).then(() => tell({ type: 'ack' }));
     },
     disconnected() {
-      audit.frames.delete(link);
+      if (audit.frames.delete(link) && frame && !audit.isStopped)
+        audit.take({ type: 'frame-closed', frame, time: Date.now() });
       for (const resolve of asked.values()) resolve(false);
     },
     close() {

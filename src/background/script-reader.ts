@@ -74,7 +74,9 @@ export class ScriptReader {
 
   /** Reads the scripts of each origin that was seen posting a token only from the receiving end. */
   readSenders(): void {
-    const posts = Object.values(this.#host.facts.exposures).filter(({ via }) => via === 'window');
+    const posts = Object.values(this.#host.facts.exposures).filter(
+      ({ via }) => via === 'window' || via === 'self' || via === 'upward',
+    );
     for (const { origin } of posts) {
       if (this.#senders.has(origin) || posts.some((each) => each.origin === origin && each.action === 'sent'))
         continue;

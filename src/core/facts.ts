@@ -1,7 +1,7 @@
 import type { SetCookie } from './cookies/set-cookie.js';
 import type { Exposure, Holding } from './facts/places.js';
 import type { LoginAttempt, Logout, MissedDeletion, Refresh, RefreshRequest } from './facts/sessions.js';
-import type { TokenRecord } from './facts/tokens.js';
+import type { Candidate, TokenRecord } from './facts/tokens.js';
 import type { ActiveCheck, ActiveRequest, PagePolicy } from './schema/report.js';
 import type { Sensor, Surface } from './schema/surfaces.js';
 import type { RuleId } from './schema/terms.js';
@@ -28,6 +28,9 @@ export interface Facts {
   tokens: Record<string, TokenRecord>;
   /** Stand-ins, one for each kind, for tokens that the ledger had no more room for. */
   forgotten: Record<string, TokenRecord>;
+  candidates: Candidate[];
+  /** Sites whose address a login's answer gave to the app. */
+  namedSites: string[];
   /** The first bytes of each ciphertext that holds tokens. */
   ciphers: { head: string; tokenIds: string[]; reachable: boolean }[];
   exposures: Record<string, Exposure>;
@@ -47,7 +50,7 @@ export interface Facts {
   authPages: string[];
   serviceWorkers: Record<string, ServiceWorkerRecord>;
   /** For each origin, the target origins that its scripts give to postMessage. */
-  scriptedTargets: Record<string, { wildcard: boolean; other: boolean }>;
+  scriptedTargets: Record<string, ScriptedTargets>;
   policies: Record<string, PagePolicy>;
   /** The surfaces that each sensor has said that it covers. */
   covered: Partial<Record<Sensor, Surface[]>>;
@@ -70,6 +73,8 @@ export interface CookieRecord {
   verified: boolean;
   /** Set when its value is a credential. */
   tokenId?: string | undefined;
+  /** For a cookie that a response set. */
+  setBy?: { url: string; attributes: Omit<SetCookie, 'value'> } | undefined;
   /** Its entry in `issuedCookies`. */
   issuedAs?: string | undefined;
   missedDeletion?: MissedDeletion | undefined;
@@ -111,6 +116,17 @@ export interface ServiceWorkerRecord {
   firstSeen: number;
 }
 
+/** Whether any call of postMessage has the target origin "*", and whether any has another. */
+export interface ScriptedTargets {
+  wildcard: boolean;
+  other: boolean;
+  /** The same, for calls on `opener`, `parent` or `top`. */
+  upwardWildcard?: boolean;
+  upwardOther?: boolean;
+  /** Some call is on the script's own window. */
+  toSelf?: boolean;
+}
+
 export interface Gap {
   surfaces: readonly Surface[];
   reason: string;
@@ -133,6 +149,8 @@ export function createFacts(startedAt: number): Facts {
     tokenCount: 0,
     tokens: {},
     forgotten: {},
+    candidates: [],
+    namedSites: [],
     ciphers: [],
     exposures: {},
     holdings: {},

@@ -8,11 +8,9 @@ export type Holder = Record<string, unknown>;
 
 /** Firebase's installation record has fields named refreshToken and authToken, and identifies no user. */
 function isInstallation(holder: Holder): boolean {
-  const { fid, name } = holder;
-  if (typeof fid !== 'string' || !/^[c-f][\w-]{21}$/.test(fid)) return false;
-  return (
-    'registrationStatus' in holder || (typeof name === 'string' && name.endsWith(`/installations/${fid}`))
-  );
+  const { fid, authToken } = holder;
+  if (typeof fid !== 'string' || !/^[\w-]{22}$/.test(fid)) return false;
+  return 'registrationStatus' in holder || (typeof authToken === 'object' && authToken !== null);
 }
 
 /** The name that describes `holder[key]`. A generic key, such as `value`, borrows one from around it. */

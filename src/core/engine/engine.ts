@@ -2,6 +2,7 @@ import { remember } from '../collections.js';
 import type { Facts } from '../facts.js';
 import type { Settings } from '../schema/settings.js';
 import { SURFACES } from '../schema/terms.js';
+import type { Matcher } from '../tokens/matcher.js';
 import { Vocabulary } from '../tokens/vocabulary.js';
 import { originOf, withoutQuery } from '../urls.js';
 import type { ActiveEvent, AuditEvent } from './events.js';
@@ -28,7 +29,11 @@ export class Engine {
     this.ledger = new Ledger(this.#journal);
     this.#learner = new Learner(this.#journal, this.ledger, this.#vocabulary);
     this.#trace = new Trace(this.#journal, this.#learner);
-    this.#session = new Session(this.#journal, this.#learner, this.#trace.recent);
+    this.#session = new Session(this.#journal, this.#learner, this.#trace);
+  }
+
+  get candidates(): Matcher<unknown> {
+    return this.#learner.candidates.values;
   }
 
   /** The text of service worker scripts, by URL. */

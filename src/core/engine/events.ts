@@ -19,6 +19,7 @@ export type AuditEvent =
   | { type: 'app-page'; url: string }
   /** The content script runs in a document of this origin. */
   | { type: 'frame'; origin: string }
+  | { type: 'frame-closed'; frame: string; time: number }
   | { type: 'tab-closed'; tabId: number; time: number }
   /** The browser's cookie jar as it was at `time`. */
   | { type: 'jar'; cookies: BrowserCookie[]; time: number }

@@ -1,4 +1,4 @@
-import type { Body, LoginAttempt, Refresh, TokenRecord, Via } from '../facts.js';
+import type { Body, Candidate, LoginAttempt, Refresh, TokenRecord, Via, WorkerSource } from '../facts.js';
 
 export type Headers = [name: string, value: string][];
 
@@ -30,7 +30,17 @@ export interface Exchange extends RequestStart {
   isLogin?: boolean;
   /** It carries a user name, or asks for a login by its path. */
   suggestsLogin?: boolean;
+  hasPassword?: boolean;
+  usesLink?: boolean;
+  /** The password or link secret that it logs in with. */
+  earnedBy?: TokenRecord[];
+  /** The settings name its URL as one that issues credentials. */
+  isTokenEndpoint?: boolean;
+  isGrant?: boolean;
   isRefreshGrant?: boolean;
+  /** The candidates in its query or body. */
+  presented?: Candidate[];
+  worker?: WorkerSource | undefined;
   /** By its words it logs somebody out, or revokes something. */
   ending?: 'logout' | 'revocation';
   /** Its path or body names a thing that it acts on, such as a device or an invitation. */
@@ -65,6 +75,16 @@ export function openExchange(start: RequestStart): Exchange {
   const lists = { requestHeaders: [], responseHeaders: [], openCookies: [], awaitingStack: [] };
   return { ...start, ...lists, carried: new Map(), issued: new Map(), stack: '' };
 }
+
+const SCRIPTED = new Set(['xmlhttprequest', 'ping', 'other', 'websocket', 'main_frame', 'sub_frame']);
+const STANDARD_HEADER =
+  /^(?:accept|sec-(?!websocket-protocol)|content-|if-|access-control-|upgrade|(?:user-agent|origin|host|connection|cookie|referer|cache-control|pragma|priority|range|dpop)$)/;
+
+/** Whether it is a call or a page, and not a picture, a script or the like. */
+export const isScripted = ({ resource }: RequestStart): boolean => SCRIPTED.has(resource);
+
+/** Whether a request header is one that an app adds for its own ends. */
+export const isOwnHeader = (name: string): boolean => !STANDARD_HEADER.test(name);
 
 export function headerOf(headers: Headers, name: string): string | undefined {
   return headers.find((header) => header[0] === name)?.[1];

@@ -27,7 +27,7 @@ export class Journal {
   /** The exchanges of which the current event has shown more. */
   readonly touched = new Set<Exchange>();
   /** The tokens that have left a store or a cookie in the current batch. */
-  readonly dropped: { tokenId: string; time: number }[] = [];
+  readonly dropped: { tokenId: string; surface: Surface; time: number }[] = [];
 
   constructor(facts: Facts) {
     this.facts = facts;

@@ -10,6 +10,8 @@ export interface Source {
   origin: string;
   url: string;
   tabId?: number | undefined;
+  /** Tells one document from another. */
+  frame?: string | undefined;
   isTopFrame?: boolean;
   worker?: WorkerSource | undefined;
 }
@@ -31,6 +33,9 @@ export type Via =
   | 'state'
   | 'document'
   | 'window'
+  /** A window message within one origin: to the sender's own window, or to its opener or parent. */
+  | 'self'
+  | 'upward'
   | 'port';
 
 export interface Place {
@@ -69,10 +74,11 @@ export interface Exposure extends Route {
   recordKeys?: string[];
 }
 
+/** sessionStorage belongs to a tab, and the markup to one document in it. Most places have no owner. */
+export type Owner = Pick<Source, 'tabId' | 'frame'>;
+
 /** The tokens in one place now. */
-export interface Holding extends Place {
-  /** sessionStorage belongs to a tab. */
-  tabId?: number | undefined;
+export interface Holding extends Place, Owner {
   /** For each token, the step at which it was last seen there. */
   tokens: Record<string, number>;
   /** The store has changed since it was last swept. */

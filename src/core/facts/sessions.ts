@@ -18,8 +18,17 @@ export interface LoginAttempt {
   status?: number;
   /** When its last redirect was answered. */
   end?: number | undefined;
-  /** The page that it led to, until that has said whether it shows a login form. */
+  /** The page that it led to, and whether that has said if it shows a login form. */
   landing?: string;
+  hasLanded?: boolean;
+  hasPassword?: boolean;
+  byLink: boolean;
+  /** Its Cookie header. */
+  cookies?: string | undefined;
+  /** It is known to have handed out a credential. */
+  hasCredential?: boolean;
+  /** A later request has been answered. */
+  wasFollowed?: boolean;
   /** The sign that it did not work, as a clause. */
   refusal?: string;
   /** It handed out a token in some other way than as a cookie. */
@@ -83,6 +92,10 @@ export interface Logout {
   tentative: boolean;
   settled: boolean;
   checkedAt?: number;
+  deletedCookie?: boolean;
+  /** When a page was last loaded with the old session cookie, and when the app last turned that cookie away. */
+  loadedAt?: number;
+  turnedAwayAt?: number;
   nextLoginAt?: number;
   survivors: Survivor[];
 }
@@ -90,6 +103,7 @@ export interface Logout {
 /** Whether a token belongs to the login session that a logout was meant to end. */
 export function predates(token: TokenRecord, logout: Logout): boolean {
   if (token.dormant) return false;
+  if (token.reissues) return token.reissues.since <= logout.time;
   if (token.issuedAt !== undefined) return token.issuedAt <= logout.time;
   return token.firstSeen < (logout.nextLoginAt ?? Infinity);
 }

@@ -1,3 +1,4 @@
+import type { Via } from './places.js';
 import { KIND_NOUNS, type TokenKind } from '../schema/terms.js';
 
 export interface TokenRecord {
@@ -19,6 +20,19 @@ export interface TokenRecord {
   /** It was first handed out as a cookie. `inherited`: in place of one that is older than the audit. */
   issuedAsCookie?: boolean;
   inherited?: boolean;
+  /** It counts only while its login has no other credential. */
+  fallback?: boolean;
+  /** The login that went on with this cookie from before it. */
+  keptBy?: number;
+  /** The server renewed its cookie with it: the first token of that cookie, and when that was issued. */
+  reissues?: { id: string; since: number };
+  /** Where it was learned by its use alone: the field of the reply that had it, and the header that it goes in. */
+  field?: string;
+  header?: string;
+  /** A reply gave it to a page that had a session cookie already. */
+  besideSession?: boolean;
+  /** A password that would turn up by chance. */
+  common?: boolean;
   issuer?: string;
   issuedAt?: number;
   /** The endpoint that issued it. */
@@ -35,6 +49,26 @@ export interface TokenRecord {
   dormant?: boolean;
   /** Active checks have used it, so the app's session may have ended. */
   spentByChecks?: boolean;
+  issuedToChecks?: boolean;
+}
+
+/** An unguessable value that may turn out to be a credential. */
+export interface Candidate {
+  value: string;
+  name: string;
+  /** Where it came from. */
+  url: string;
+  via: Via | 'link';
+  time: number;
+  login?: number | undefined;
+  /** It is from the login's own answer or from a link, not from a page or a reply that followed. */
+  direct: boolean;
+  /** Its reply had no other candidate. */
+  isSole?: boolean;
+  /** The app put it into a path. */
+  namesThing?: boolean;
+  /** Where the app sends it as it would a credential, beside one. Watching cannot tell whether it is one too. */
+  doubt?: string | undefined;
 }
 
 /** Whether a token is part of a session, rather than a secret that only leads to one or goes with one. */

@@ -25,7 +25,7 @@ import { describeTokens } from './trails.js';
 export const MESSAGE_SETTLES_MS = 400;
 
 export interface ReportInput {
-  engine: Pick<Engine, 'facts' | 'ledger' | 'scripts'>;
+  engine: Pick<Engine, 'facts' | 'ledger' | 'candidates' | 'scripts'>;
   settings: Settings;
   rules?: readonly Rule[];
   resolve: FrameResolver;
@@ -85,7 +85,7 @@ function serviceWorkersOf({ facts, scripts }: RuleContext): ServiceWorkerInfo[] 
 /** The one way out of an audit's facts. Nothing that it returns holds a raw token. */
 export function buildReport(input: ReportInput): Report {
   const { settings, rules = RULES } = input;
-  const redactor = new Redactor(input.engine.ledger.values);
+  const redactor = new Redactor(input.engine.ledger.values, input.engine.candidates);
   const context = contextOf(input);
   const { facts } = context;
   const findings = collectFindings(rules, context, redactor.withoutTokens, input.resolve);

@@ -25,7 +25,12 @@ const NO_REFRESH_TOKEN = { doesNotApply: 'No refresh token was seen in this app.
 
 function tokensOf(context: RuleContext, ...kinds: TokenKind[]): TokenRecord[] {
   return Object.values(context.facts.tokens).filter(
-    (token) => isCredential(token) && kinds.includes(token.kind) && !isServiceKey(context, token),
+    // What the active checks were issued never came into the page.
+    (token) =>
+      isCredential(token) &&
+      !token.issuedToChecks &&
+      kinds.includes(token.kind) &&
+      !isServiceKey(context, token),
   );
 }
 
@@ -67,6 +72,13 @@ function outOfReach(context: RuleContext): Evidence {
   if (tokens.some(({ id, httpOnlyCookie }) => httpOnlyCookie === undefined && !inWorker.has(id)))
     return {
       missing: 'A refresh or session token was seen, but not where the app keeps it. Use the app for longer.',
+    };
+  const doubt = context.facts.candidates.find(
+    (each) => each.doubt && !Object.values(context.facts.tokens).some(({ value }) => value === each.value),
+  )?.doubt;
+  if (doubt)
+    return {
+      missing: `Script can read another value from the login, which the app sends in ${doubt}. Run the active checks to see whether the session needs it.`,
     };
   const cookies = new Set(tokens.flatMap(({ httpOnlyCookie }) => httpOnlyCookie ?? []));
   const place = cookies.size > 0 ? `the HttpOnly cookie ${inWords(cookies)}` : 'a worker';
@@ -132,7 +144,10 @@ export const ITEMS: Item[] = [
           (action === 'stored' || action === 'found') && tokens.some(({ id }) => hits[id]),
       );
       return isStored
-        ? { missing: 'An access token is stored, though encrypted under a key that script cannot export.' }
+        ? {
+            passed:
+              'The access token is stored only encrypted, under a key that script cannot export. It was in no URL, log or markup.',
+          }
         : {
             passed:
               'An access token was followed by its value, and was in no store, URL, log or markup that script can read.',

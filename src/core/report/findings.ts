@@ -20,7 +20,7 @@ const BY_KIND: Record<TokenKind, Severity> = {
   access: 'medium',
   id: 'low',
   password: 'high',
-  link: 'high',
+  link: 'medium',
   csrf: 'info',
 };
 const NEWEST_TOKENS = 20;

@@ -10,10 +10,10 @@ import { inWords } from './words.js';
 
 const MISSED = 'If it did work, name the token in the setting tokenNames.';
 
-function callOf({ method, url }: LoginAttempt, { facts }: RuleContext): string {
+function callOf({ method, url, byLink }: LoginAttempt, { facts }: RuleContext): string {
   if (url.startsWith('ws')) return `a message on the WebSocket ${url}`;
   const origin = originOf(url);
-  return `${method} ${origin === originOf(facts.url) ? url.slice(origin.length) : url}`;
+  return `${byLink ? 'a link, with ' : ''}${method} ${origin === originOf(facts.url) ? url.slice(origin.length) : url}`;
 }
 
 function describeSession(tokens: TokenRecord[], { facts }: RuleContext): string {
@@ -34,23 +34,31 @@ function describeSession(tokens: TokenRecord[], { facts }: RuleContext): string 
     if (names.length > 0) return kind === 'session' ? cookies : `${noun} in ${cookies}`;
     return `${noun} that script holds`;
   });
+  if (parts.length === 0 && tokens.some(({ kind }) => kind === 'password'))
+    return ' The app sends the password with every request.';
   return parts.length > 0 ? ` The session is ${inWords(parts)}.` : '';
 }
 
 export function describeLogin(context: RuleContext): Login {
   const { facts } = context;
   const all = Object.values(facts.tokens);
-  const tokens = all.filter((token) => isCredential(token) && !isServiceKey(context, token));
+  // With Basic authentication the password itself is the credential.
+  const tokens = all.filter(
+    (token) =>
+      (isCredential(token) && !isServiceKey(context, token)) ||
+      (token.kind === 'password' && token.login !== undefined),
+  );
   const loginIds = new Set(tokens.map(({ login }) => login));
   const worked = facts.logins.filter(({ id }) => loginIds.has(id));
-  const [first] = worked;
+  const first = worked.find(({ hasPassword }) => hasPassword) ?? worked[0];
   if (first)
     return {
       status: 'seen',
       summary: `Logged in by ${callOf(first, context)}.${describeSession(tokens, context)}`,
     };
 
-  const attempt = facts.logins.at(-1);
+  const attempts = facts.logins.filter(({ byLink }) => !byLink);
+  const attempt = attempts.findLast(({ refusal }) => refusal) ?? attempts.at(-1);
   const hitsOf = (isUse: (via: string) => boolean): Set<string> =>
     new Set(
       context.exposures('request').flatMap(({ via = '', hits }) => (isUse(via) ? Object.keys(hits) : [])),

@@ -1,11 +1,13 @@
 import type { TokenRecord } from '../facts.js';
 import type { Matcher } from '../tokens/matcher.js';
-import { redactText } from '../tokens/redact.js';
-import { maskUrls } from '../tokens/unguessable.js';
+import { blankOut, redactText } from '../tokens/redact.js';
+import { HIDDEN, maskUrls } from '../tokens/unguessable.js';
 
 const LONGEST_TEXT = 4000;
-/** Fields whose values the report's schema lists, so no text from a page can be in them. */
-const FIXED = new Set('rule severity confidence surface kind tokenKinds status lane action'.split(' '));
+/** Fields whose values the report's schema lists or the engine makes, so no text from a page can be in them. */
+const FIXED = new Set(
+  'id findingIds findingId rule severity confidence surface kind tokenKinds status lane action'.split(' '),
+);
 
 function remembering(work: (text: string) => string): (text: string) => string {
   const done = new Map<string, string>();
@@ -22,13 +24,13 @@ export class Redactor {
   /** Also hides what may be a secret. */
   readonly text: (text: string) => string;
 
-  constructor(tokens: Matcher<TokenRecord>) {
+  constructor(tokens: Matcher<TokenRecord>, candidates: Matcher<unknown>) {
     this.withoutTokens = remembering((text) => {
       const clean = redactText(text, tokens);
       // Cut only afterwards, so that no token is cut in half and missed.
       return clean.length > LONGEST_TEXT ? `${clean.slice(0, LONGEST_TEXT)}…` : clean;
     });
-    this.text = remembering((text) => maskUrls(this.withoutTokens(text)));
+    this.text = remembering((text) => maskUrls(blankOut(this.withoutTokens(text), candidates, HIDDEN)));
   }
 
   /** The last pass over all that leaves the extension's worker: every string of a JSON value. */

@@ -1,13 +1,35 @@
-import type { Exposure, Facts, Hit, TokenRecord } from '../facts.js';
+import { isCredential, type Exposure, type Facts, type Hit, type TokenRecord } from '../facts.js';
 import type { Settings } from '../schema/settings.js';
 
-/** Later evidence, or the user, can show that a value is no token after all. Rules never see such a value. */
+/** Later evidence, or the user, can show that a value is no token after all. Rules never see such a value.
+ * And a session cookie that the server renews again and again is one token to them. */
 
-function isWithdrawn(token: TokenRecord, facts: Facts, notTokens: Set<string>): boolean {
-  if (token.names?.some((name) => notTokens.has(name.toLowerCase()))) return true;
-  const login = token.login === undefined ? undefined : facts.logins.find(({ id }) => id === token.login);
-  // A server may give a new cookie to anybody, also to someone whom it has just turned away.
-  return login?.refusal !== undefined && !login.issuedTokens;
+function withdrawalTest(facts: Facts, settings: Settings): (token: TokenRecord) => boolean {
+  const notTokens = new Set(settings.notTokens.map((name) => name.toLowerCase()));
+  const logins = new Map(facts.logins.map((login) => [login.id, login]));
+  const firm = new Set(
+    Object.values(facts.tokens).flatMap((token) =>
+      isCredential(token) && !token.fallback && !token.reissues ? (token.login ?? []) : [],
+    ),
+  );
+  return (token) => {
+    if (token.names?.some((name) => notTokens.has(name.toLowerCase()))) return true;
+    const login = logins.get(token.login ?? 0);
+    if (!login || token.kind === 'password') return false;
+    if (token.fallback) {
+      // A later step of the same login, such as a one-time code, may be the one that hands out the credential.
+      const end = facts.logouts.find(({ time }) => time > login.time)?.time ?? Infinity;
+      if (
+        facts.logins.some(
+          ({ id, time, refusal }) => firm.has(id) && !refusal && time >= login.time && time < end,
+        )
+      )
+        return true;
+    }
+    // A server may give a new cookie to anybody, also to someone whom it has just turned away.
+    const isByCookie = token.issuedAsCookie || (token.kind === 'link' && login.byLink);
+    return login.refusal !== undefined && !login.issuedTokens && isByCookie === true;
+  };
 }
 
 function mergeHits(a: Hit | undefined, b: Hit): Hit {
@@ -18,13 +40,17 @@ function mergeHits(a: Hit | undefined, b: Hit): Hit {
 
 /** The facts, with the tokens that stand. */
 export function standingFacts(facts: Facts, settings: Settings): Facts {
-  const notTokens = new Set(settings.notTokens.map((name) => name.toLowerCase()));
+  const isWithdrawn = withdrawalTest(facts, settings);
   /** The id that a token goes by instead of its own, or null for one that is withdrawn. */
   const renamed = new Map<string, string | null>();
-  for (const token of Object.values(facts.tokens))
-    if (isWithdrawn(token, facts, notTokens)) renamed.set(token.id, null);
+  for (const token of Object.values(facts.tokens)) {
+    const first = token.kind === 'session' ? facts.tokens[token.reissues?.id ?? ''] : undefined;
+    if (isWithdrawn(first ?? token)) renamed.set(token.id, null);
+    else if (first?.kind === 'session') renamed.set(token.id, first.id);
+  }
   if (renamed.size === 0) return facts;
 
+  const renewed = new Set(renamed.values());
   const idOf = (id: string): string | undefined => (renamed.has(id) ? (renamed.get(id) ?? undefined) : id);
   const mapRecord = <Item>(
     record: Record<string, Item>,
@@ -59,7 +85,13 @@ export function standingFacts(facts: Facts, settings: Settings): Facts {
     Object.keys(content).length > 0 ? item : undefined;
   return {
     ...facts,
-    tokens: mapRecord(facts.tokens, (token) => (renamed.has(token.id) ? undefined : token)),
+    tokens: mapRecord(facts.tokens, (token) =>
+      renamed.has(token.id)
+        ? undefined
+        : renewed.has(token.id)
+          ? { ...token, dormant: false, inherited: token.inherited ?? token.issuedAt === undefined }
+          : token,
+    ),
     exposures: mapRecord(facts.exposures, (exposure): Exposure | undefined => {
       const hits = rekey(exposure.hits, mergeHits);
       return unlessEmpty({ ...exposure, hits }, hits);

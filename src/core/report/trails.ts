@@ -38,7 +38,10 @@ function wordingOf(exposure: Exposure): Wording | undefined {
         ? { lane: own, action: 'broadcast', text: `Broadcast on "${location}"` }
         : { lane: own, action: 'received', text: `Received on "${location}" by a ${actor}` };
     case 'postMessage':
-      if (peer === undefined) return undefined;
+      if (peer === undefined || exposure.via === 'self' || exposure.via === 'upward')
+        return peer === undefined
+          ? undefined
+          : { lane: 'page', action: 'posted', text: `Posted to a window of ${peer}` };
       return action === 'sent'
         ? { lane: 'page', action: 'posted', text: `Posted to ${peer === '*' ? 'any origin' : peer}` }
         : { lane: 'other-origin', action: 'received', text: `Received by ${peer} from ${exposure.origin}` };
@@ -157,7 +160,7 @@ function placesByToken(facts: Facts): Map<string, Token['places']> {
 }
 
 function describeValue(token: TokenRecord): Pick<Token, 'format' | 'issuer' | 'expiresAt' | 'jwt'> {
-  const jose = joseOf(token);
+  const jose = token.kind === 'password' ? undefined : joseOf(token);
   const exp = jose?.claims.exp;
   return {
     format: jose?.format ?? (isPaseto(token.value) ? 'paseto' : 'opaque'),
@@ -174,6 +177,7 @@ export function describeTokens(
 ): Token[] {
   const { facts } = context;
   const labels = labelsOf(facts);
+  const leaked = new Set(findings.all.flatMap(({ finding }) => finding.tokenIds));
   const trails = collectSteps(context, findings, labels, redact);
   const places = placesByToken(facts);
   return [...labels].flatMap(([id, label]): Token[] => {
@@ -183,6 +187,8 @@ export function describeTokens(
     const trail = (trails.get(id) ?? [])
       .filter(({ time }) => time >= facts.clearedAt)
       .sort((a, b) => order(a) - order(b));
+    // A password or a CSRF token is no part of the session, and is listed only where it leaked.
+    if ((token.kind === 'password' || token.kind === 'csrf') && !leaked.has(id)) return [];
     if (trail.length === 0 && token.firstSeen < facts.clearedAt && !places.has(id)) return [];
     return [
       {
@@ -190,7 +196,7 @@ export function describeTokens(
         label,
         kind: token.kind,
         confidence: token.confirmed ? 'confirmed' : 'likely',
-        length: token.value.length,
+        length: token.kind === 'password' ? 0 : token.value.length,
         reasons: token.reasons ?? [],
         names: token.names ?? [],
         firstSeen: token.firstSeen,

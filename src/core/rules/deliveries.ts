@@ -34,11 +34,20 @@ export function deliveries(context: RuleContext): Delivery[] {
       receiver: exposure.peer ?? UNKNOWN_RECEIVER,
       tokenIds: openTokenIds(exposure),
     };
+    const scripted = context.facts.scriptedTargets[exposure.origin];
+    if (exposure.via === 'self' || exposure.via === 'upward') {
+      // The window was the app's own in this run, but any site can open or frame the sender.
+      const isUpward = scripted?.upwardWildcard && !scripted.upwardOther;
+      const isAny =
+        exposure.via === 'self'
+          ? isUpward && !scripted.toSelf
+          : isUpward || (scripted?.wildcard && !scripted.other && !scripted.upwardOther);
+      return isAny ? [{ ...delivery, target: 'inferred-any' }] : [];
+    }
     if (exposure.via === 'port') return [{ ...delivery, target: 'exact' }];
     if (sent) return [{ ...delivery, target: sent.peer === '*' ? 'any' : 'exact' }];
     // The sender's report may still be on its way, and would change the rule.
     if (!context.hasSettled(exposure.firstSeen)) return [];
-    const scripted = context.facts.scriptedTargets[exposure.origin];
     return [{ ...delivery, target: scripted?.wildcard && !scripted.other ? 'inferred-any' : 'unknown' }];
   });
 

@@ -7,7 +7,7 @@ import type {
   TokenRecord,
   Via,
 } from '../facts.js';
-import type { RuleId, Surface } from '../schema/terms.js';
+import type { RuleId, Severity, Surface, TokenKind } from '../schema/terms.js';
 import { originOf, withoutQuery } from '../urls.js';
 import type { Draft, RuleContext } from './rule.js';
 
@@ -62,6 +62,7 @@ export function storedIn(
   context: RuleContext,
   surface: Surface,
   describe: (location: string) => string,
+  severityOf?: (kinds: TokenKind[], location: string) => Severity,
 ): Draft[] {
   return context
     .exposures(surface)
@@ -74,6 +75,10 @@ export function storedIn(
       const verb = exposure.action === 'stored' ? 'was written to' : 'was found in';
       return fromExposure(exposure, {
         present: isPresent(context, exposure),
+        severity: severityOf?.(
+          openTokenIds(exposure).flatMap((id) => context.token(id)?.kind ?? []),
+          exposure.location,
+        ),
         summary: (tokens) => `${subject(tokens, verb)} ${describe(exposure.location)}.${encryption}`,
       });
     });
@@ -101,6 +106,8 @@ const PARTS: Record<Via, string> = {
   state: 'the state of a history entry',
   document: 'the HTML',
   window: 'a window message',
+  self: 'a window message',
+  upward: 'a window message',
   port: 'a port message',
 };
 

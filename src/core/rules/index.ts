@@ -32,6 +32,12 @@ import { tokenPostedToAnyOrigin } from './token-posted-to-any-origin.js';
 import { tokenResponseCacheable } from './token-response-cacheable.js';
 import { tokenSentToThirdParty } from './token-sent-to-third-party.js';
 import { tokenSurvivesLogout } from './token-survives-logout.js';
+import { tokenInDom } from './token-in-dom.js';
+import { tokenInGlobal } from './token-in-global.js';
+import { tokenInWindowName } from './token-in-window-name.js';
+import { tokenInFileSystem } from './token-in-file-system.js';
+import { passwordInCookie } from './password-in-cookie.js';
+import { sessionNotRenewed } from './session-not-renewed.js';
 import type { Rule } from './rule.js';
 
 export const RULES: readonly Rule[] = [
@@ -69,4 +75,10 @@ export const RULES: readonly Rule[] = [
   refreshReplayKeepsSession,
   refreshValidAfterLogout,
   refreshNotRateLimited,
+  tokenInDom,
+  tokenInGlobal,
+  tokenInWindowName,
+  tokenInFileSystem,
+  passwordInCookie,
+  sessionNotRenewed,
 ];

@@ -47,3 +47,26 @@ export function isServiceKey(context: RuleContext, token: TokenRecord): boolean 
     !isAppSite(context, seen[0]?.peer ?? '')
   );
 }
+
+/** Whether the app's own origin issued the token or is its audience, and nothing has named `origin` as its API. */
+export function isForAppAlone({ facts }: RuleContext, token: TokenRecord, origin: string): boolean {
+  const site = siteOf(origin);
+  if (facts.namedSites.includes(site) || JSON.stringify(joseOf(token)?.claims ?? {}).includes(site))
+    return false;
+  return [...issuersOf(token), ...audiencesOf(token)].some((own) => facts.appOrigins.includes(own));
+}
+
+/** Several sites may get the password. The one that answers it most like a login is the provider. */
+export function isLoginSite(context: RuleContext, origin: string): boolean {
+  const worked = new Set(Object.values(context.facts.tokens).map(({ login }) => login));
+  const attempts = context.facts.logins
+    .filter(({ hasPassword }) => hasPassword)
+    .map(({ id, url, refusal, issuedTokens }) => {
+      const isOwn = isAppSite(context, url);
+      // Trackers set cookies too.
+      const score = worked.has(id) ? (issuedTokens || isOwn ? 4 : 2) : isOwn ? 3 : refusal ? 1 : 0;
+      return { site: siteOf(url), score };
+    });
+  const best = Math.max(...attempts.map(({ score }) => score));
+  return attempts.some(({ site, score }) => site === siteOf(origin) && score === best);
+}

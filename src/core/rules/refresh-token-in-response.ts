@@ -7,6 +7,8 @@ export const refreshTokenInResponse: Rule = {
   title: "The page's JavaScript receives a long-lived token",
   group: 'lifecycle',
   severity: 'low',
+  severityNote:
+    'medium for a refresh token that an app with a session cookie puts into its HTML or returns later',
   fails: ['refresh-token-out-of-reach'],
   raisedWhen: "The page's script receives a refresh token, or a session token that is in no HttpOnly cookie.",
   why: 'A script that is injected into the page can read the response too, and then has access that outlasts the tab.',
@@ -21,8 +23,20 @@ export const refreshTokenInResponse: Rule = {
           kind === 'refresh' || (kind === 'session' && httpOnlyCookie === undefined),
       );
       if (exposure.worker || tokenIds.length === 0) return [];
+      const hasSessionCookie = Object.values(context.facts.tokens).some(
+        ({ kind, httpOnlyCookie }) => kind === 'session' && httpOnlyCookie,
+      );
+      const isNeedless =
+        tokensWhere(
+          context,
+          exposure,
+          ({ kind, besideSession }) =>
+            kind === 'refresh' &&
+            (besideSession === true || (hasSessionCookie && exposure.via === 'document')),
+        ).length > 0;
       return fromExposure(exposure, {
         tokenIds,
+        severity: isNeedless ? 'medium' : undefined,
         summary: (tokens) =>
           `The page's script received ${tokens} in ${partOf(exposure)} of ${exposure.location}.`,
       });

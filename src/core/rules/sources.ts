@@ -31,6 +31,7 @@ export const SOURCES = {
     url: 'https://cheatsheetseries.owasp.org/cheatsheets/HTML5_Security_Cheat_Sheet.html#storage-apis',
   },
   cwe922: cwe(922, 'Insecure Storage of Sensitive Information'),
+  cwe384: cwe(384, 'Session Fixation'),
   cwe668: cwe(668, 'Exposure of Resource to Wrong Sphere'),
   cwe201: cwe(201, 'Insertion of Sensitive Information Into Sent Data'),
   cwe525: cwe(525, 'Use of Web Browser Cache Containing Sensitive Information'),

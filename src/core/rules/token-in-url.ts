@@ -22,7 +22,12 @@ export const tokenInUrl: Rule = {
       const tokenIds = tokensWhere(
         context,
         exposure,
-        (token) => !isHintToIssuer(token) && !isServiceKey(context, token),
+        // A link's secret is in its address by design. Where that goes to another site, that is the finding.
+        (token) =>
+          token.kind !== 'link' &&
+          token.kind !== 'csrf' &&
+          !isHintToIssuer(token) &&
+          !isServiceKey(context, token),
       );
       if (tokenIds.length === 0) return [];
       const place =

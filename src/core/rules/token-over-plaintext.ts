@@ -1,5 +1,5 @@
 import { isPlaintext } from '../urls.js';
-import { fromExposure, partOf, subject } from './drafts.js';
+import { fromExposure, partOf, subject, tokensWhere } from './drafts.js';
 import type { Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
@@ -19,10 +19,13 @@ export const tokenOverPlaintext: Rule = {
       .map((exposure) => ({ exposure, direction: 'received from' }));
     return [...sent, ...received].flatMap(({ exposure, direction }) => {
       const location = exposure.surface === 'request' ? exposure.location : (exposure.peer ?? '');
-      if (!isPlaintext(location)) return [];
+      // The password's way to the login, and a CSRF token's, are not leaks of their own.
+      const tokenIds = tokensWhere(context, exposure, ({ kind }) => kind !== 'password' && kind !== 'csrf');
+      if (!isPlaintext(location) || tokenIds.length === 0) return [];
       return fromExposure(exposure, {
         surface: 'request',
         location,
+        tokenIds,
         summary: (tokens) =>
           `${subject(tokens, 'was')} ${direction} ${location} in ${partOf(exposure)}, unencrypted.`,
       });

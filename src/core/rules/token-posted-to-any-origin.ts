@@ -9,7 +9,8 @@ export const tokenPostedToAnyOrigin: Rule = {
   group: 'messages',
   severity: 'critical',
   fails: ['refresh-token-out-of-reach', 'token-free-messages'],
-  raisedWhen: 'A token is posted to another origin\'s window with the target origin "*".',
+  raisedWhen:
+    'A token is posted with the target origin "*" to another origin\'s window, or to any opener or parent.',
   why: 'With "*" the browser delivers the message to whatever page the window holds at that moment. A site that embeds or opens the sender, or navigates the receiver, gets the token.',
   fix: "Pass the receiver's exact origin to postMessage. Better, send no token: let the receiver get its own.",
   sources: [SOURCES.rfc9700Messaging, SOURCES.cwe201],

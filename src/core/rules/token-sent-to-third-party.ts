@@ -1,7 +1,16 @@
 import type { TokenRecord } from '../facts.js';
 import { siteOf } from '../urls.js';
 import { fromExposure, partOf, subject, tokensWhere } from './drafts.js';
-import { audiencesOf, isAppSite, isIssuerSite, isServiceKey, isTrusted, issuersOf } from './parties.js';
+import {
+  audiencesOf,
+  isAppSite,
+  isForAppAlone,
+  isLoginSite,
+  isIssuerSite,
+  isServiceKey,
+  isTrusted,
+  issuersOf,
+} from './parties.js';
 import { EXPOSED, type Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
@@ -10,7 +19,8 @@ export const tokenSentToThirdParty: Rule = {
   title: 'Token sent to a third party',
   group: 'transit',
   severity: 'critical',
-  severityNote: 'info for an access token in Authorization, until trusted origins are listed',
+  severityNote:
+    'low for a CSRF token; until trusted origins are listed, an access token in its own header is medium if it is meant for the app alone, and otherwise info',
   fails: EXPOSED,
   raisedWhen:
     "A request carries a token to a site that is not the app's, the issuer's, an audience's or trusted.",
@@ -22,6 +32,10 @@ export const tokenSentToThirdParty: Rule = {
       const { via, peer = '' } = exposure;
       if (isAppSite(context, peer) || isTrusted(context, peer)) return [];
       const isForeign = (token: TokenRecord): boolean =>
+        !(
+          token.kind === 'password' &&
+          (siteOf(exposure.origin) === siteOf(peer) || isLoginSite(context, peer))
+        ) &&
         !isIssuerSite(token, peer) &&
         !audiencesOf(token).some((audience) => siteOf(audience) === siteOf(peer)) &&
         !isServiceKey(context, token) &&
@@ -29,16 +43,19 @@ export const tokenSentToThirdParty: Rule = {
         !((via === 'cookie' || via === 'hint') && issuersOf(token).length === 0);
       const tokenIds = tokensWhere(context, exposure, isForeign);
       if (tokenIds.length === 0) return [];
+      const tokens = tokenIds.flatMap((id) => context.token(id) ?? []).filter(({ kind }) => kind !== 'csrf');
       const mayBeApi =
         via === 'authorization' &&
         context.settings.trustedOrigins.length === 0 &&
-        tokenIds.every((id) => context.token(id)?.kind === 'access');
-      const caveat = mayBeApi
-        ? " That may be the app's own API: list your trusted origins, and any other becomes critical."
-        : '';
+        tokens.every(({ kind }) => kind === 'access');
+      const isStray = tokens.some((token) => isForAppAlone(context, token, peer));
+      const caveat =
+        mayBeApi && tokens.length > 0
+          ? " If that is the app's own API, list it under trustedOrigins. Any other site then becomes critical."
+          : '';
       return fromExposure(exposure, {
         tokenIds,
-        severity: mayBeApi ? 'info' : undefined,
+        severity: tokens.length === 0 ? 'low' : !mayBeApi ? undefined : isStray ? 'medium' : 'info',
         summary: (tokens) =>
           `${subject(tokens, 'was')} sent to ${exposure.location} in ${partOf(exposure)}.${caveat}`,
       });

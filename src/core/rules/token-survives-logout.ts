@@ -8,7 +8,13 @@ import { survivorsOf } from './survivors.js';
 const scopeOf = ({ path, domain }: CookieScope): string =>
   `Path=${path}${domain ? ` and Domain=${domain}` : ''}`;
 
-function noteOf({ surface, tabId, missedDeletion }: Survivor, logout: Logout): string {
+const isSetAgain = ({ setAt = 0 }: Survivor, { deletedCookie, time }: Logout): boolean =>
+  deletedCookie === true && setAt > time;
+
+function noteOf(survivor: Survivor, logout: Logout): string {
+  const { surface, tabId, missedDeletion } = survivor;
+  if (isSetAgain(survivor, logout))
+    return ' The logout deleted it, but a reply that was still on its way set it again.';
   const isOtherTab = tabId !== undefined && logout.tabId !== undefined && tabId !== logout.tabId;
   if (surface === 'request')
     return ` ${tabId === -1 ? 'A worker' : isOtherTab ? 'Another tab' : 'The page'} still sends it.`;
@@ -21,6 +27,8 @@ export const tokenSurvivesLogout: Rule = {
   title: 'Token survives logout',
   group: 'lifecycle',
   severity: 'high',
+  severityNote:
+    'medium in the markup or a global variable; low for a session cookie that the app has since turned away',
   fails: ['clean-logout'],
   raisedWhen: 'Once a logout has settled, a token is still in a store or cookie, or is still being sent.',
   why: 'The user believes that the session is over, while the next person at the browser, or any script, can pick it up.',
@@ -39,7 +47,14 @@ export const tokenSurvivesLogout: Rule = {
           surface === 'request'
             ? `sent to ${location}`
             : `in ${surface === 'cookie' ? 'the cookie' : SURFACE_TABLE[surface].name} "${location}"`;
+        const isDead =
+          surface === 'cookie' &&
+          context.token(tokenId)?.kind === 'session' &&
+          logout.turnedAwayAt !== undefined &&
+          !isSetAgain(survivor, logout);
+        const note = noteOf(survivor, logout) + (isDead ? ' The app no longer treats it as a session.' : '');
         return {
+          severity: isDead ? 'low' : surface === 'dom' || surface === 'globals' ? 'medium' : undefined,
           surface,
           origin,
           location,
@@ -49,8 +64,7 @@ export const tokenSurvivesLogout: Rule = {
           lastSeen: time,
           stack: context.exposuresAt(at).find(({ hits }) => hits[tokenId])?.stack ?? '',
           present: surface === 'request' ? null : isInJar || isHeld,
-          summary: (tokens) =>
-            `${subject(tokens, 'was')} still ${place} after logout.${noteOf(survivor, logout)}`,
+          summary: (tokens) => `${subject(tokens, 'was')} still ${place} after logout.${note}`,
         };
       }),
     ),

@@ -2,13 +2,17 @@
 export const SENSORS = ['hooks', 'sweep', 'network'] as const;
 export type Sensor = (typeof SENSORS)[number];
 
-interface SurfaceRow {
+export interface SurfaceRow {
   /** How views and sentences call it. */
   name: string;
   /** It counts as watched only once each of these has said that it covers the surface. */
   sensors: readonly Sensor[];
   /** A value stays there until it is removed, so a logout has to clear it. */
   keeps: boolean;
+  /** Each document has its own, which goes when the document does. */
+  perPage?: boolean;
+  /** Pages keep the public keys of services there, so a value is not taken for a token by its name or shape. */
+  hasPublicKeys?: boolean;
 }
 
 /** Every place where a token can be seen. */
@@ -25,9 +29,9 @@ export const SURFACE_TABLE = {
   request: { name: 'Request', sensors: ['hooks', 'network'], keeps: false },
   response: { name: 'Response', sensors: ['hooks', 'network'], keeps: false },
   console: { name: 'Console', sensors: ['hooks'], keeps: false },
-  dom: { name: 'Page markup', sensors: ['sweep'], keeps: true },
-  globals: { name: 'Global variables', sensors: ['sweep'], keeps: true },
-  windowName: { name: 'window.name', sensors: ['sweep'], keeps: true },
+  dom: { name: 'Page markup', sensors: ['sweep'], keeps: true, perPage: true, hasPublicKeys: true },
+  globals: { name: 'Global variables', sensors: ['sweep'], keeps: true, perPage: true, hasPublicKeys: true },
+  windowName: { name: 'window.name', sensors: ['sweep'], keeps: true, perPage: true },
   fileSystem: { name: 'Private file system', sensors: ['sweep'], keeps: true },
 } as const satisfies Record<string, SurfaceRow>;
 

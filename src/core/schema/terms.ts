@@ -56,5 +56,11 @@ export const RULE_IDS = [
   'refresh-replay-keeps-session',
   'refresh-valid-after-logout',
   'refresh-not-rate-limited',
+  'token-in-dom',
+  'token-in-global',
+  'token-in-window-name',
+  'token-in-file-system',
+  'password-in-cookie',
+  'session-not-renewed',
 ] as const;
 export type RuleId = (typeof RULE_IDS)[number];

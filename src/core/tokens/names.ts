@@ -14,9 +14,11 @@ export function wordsOf(name: string): string {
     .trim();
 }
 
+const CSRF = /csrf|xsrf|anti ?forgery|authenticity|request ?verification/;
 const HARMLESS = new RegExp(
   [
-    'csrf|xsrf|anti ?forgery|authenticity|request ?verification|captcha|turnstile|verifier|publishable',
+    CSRF.source,
+    'captcha|turnstile|verifier|publishable',
     '\\b(?:nonce|pkce|dpop|anon|anonymous id|public key|pagination|cursor|continuation|fcm|apns|vapid)\\b',
     '\\b(?:next|prev|previous|page|sync|delta|resume|push|device|design|theme|color|cancel|app check) ?tokens?\\b',
     '\\b(?:analytics|tracking|telemetry|consent|installations?|visitor)\\b',
@@ -27,6 +29,20 @@ const HARMLESS = new RegExp(
 /** A name for something that looks like a credential and is not one: CSRF, PKCE, paging, push. */
 export function isHarmlessName(name: string): boolean {
   return HARMLESS.test(wordsOf(name));
+}
+
+export const isCsrfName = (name: string): boolean => CSRF.test(wordsOf(name));
+
+export const isPasswordName = (name: string): boolean =>
+  /(?:^| )(?:pass|password|passwd|pwd|passphrase)$/.test(wordsOf(name));
+
+/** A name for a value that says which thing is meant, such as a tenant or a trace, and grants nothing. */
+export function isThingName(name: string): boolean {
+  const words = wordsOf(name);
+  return (
+    /\b(?:u?u?id|tenant|org|organi[sz]ation|workspace|trace\w*|version|etag)$/.test(words) &&
+    !hintedKind(name)
+  );
 }
 
 /** Words that turn a token's name into the name of a fact about it: `accessTokenExpiresAt`. */

@@ -9,11 +9,11 @@ export const REDACTED = '[token]';
 /** From the narrowest pieces to the widest, so that as little as possible is lost. */
 const PIECES = [/[\w+%-]{11,}=*/g, /[\w+/%.~-]{11,}=*/g, /[^\s?&#=]{8,}/g, /\S{8,}/g, /^.*$/gs];
 
-function blankOut(text: string, values: Matcher<unknown> | undefined): string {
+export function blankOut(text: string, values: Matcher<unknown> | undefined, mark = REDACTED): string {
   let clean = '';
   let position = 0;
   for (const { start, end } of (values?.find(text) ?? []).sort((a, b) => a.start - b.start)) {
-    if (start >= position) clean += text.slice(position, start) + REDACTED;
+    if (start >= position) clean += text.slice(position, start) + mark;
     position = Math.max(position, end);
   }
   return clean + text.slice(position);

@@ -52,3 +52,8 @@ export function maskUrls(text: string): string {
     }),
   );
 }
+
+const ID_SHAPE = new RegExp(`^(?:${UUID}|[\\da-f]{24}|\\d+|.{0,19})$`, 'i');
+
+/** Whether a value has a form that databases give their ids. A credential can have one too. */
+export const isIdShaped = (value: string): boolean => ID_SHAPE.test(value);

@@ -14,7 +14,7 @@ export function forgetTokens(facts: Facts, leaving: TokenRecord[], known: Matche
 /** Names, addresses and stacks can hold a token, and nothing could recognise it there afterwards. */
 function redactMentions(facts: Facts, leaving: TokenRecord[], known: Matcher<TokenRecord>): void {
   const values = new Matcher<TokenRecord>();
-  for (const token of leaving) values.add(token.value, token);
+  for (const token of leaving) if (!token.common) values.add(token.value, token);
   const done = new Map<string, string>();
   const clean = (text: string): string => {
     if (!done.has(text))

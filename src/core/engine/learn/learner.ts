@@ -1,12 +1,17 @@
+import { remember } from '../../collections.js';
 import type { Facts, TokenRecord } from '../../facts.js';
 import type { Vocabulary } from '../../tokens/vocabulary.js';
 import { originOf, withoutQuery } from '../../urls.js';
 import { headerOf } from '../exchange.js';
 import type { Journal } from '../journal.js';
-import { fromOldCookie, fromSetCookies } from './cookies.js';
+import { Candidates } from './candidates.js';
+import { fromLink, fromUsedLink } from './links.js';
+import { fromBasic, fromPassword } from './passwords.js';
+import { fromRenewal, fromRequest } from './presented.js';
+import { fromKeptCookies, fromOldCookie, fromSetCookies } from './cookies.js';
 import type { Evidence, Knowledge, Lessons, Reply, SourcedLesson } from './evidence.js';
 import type { Ledger } from './ledger.js';
-import { fromReply, fromTokensInReply } from './replies.js';
+import { fromDocument, fromReply, fromTokensInReply, noteCandidates } from './replies.js';
 import { fromRefresh, fromRequestHeader } from './requests.js';
 import { fromName, fromShapes } from './values.js';
 
@@ -15,9 +20,11 @@ export class Learner implements Knowledge {
   readonly facts: Facts;
   readonly ledger: Ledger;
   readonly vocabulary: Vocabulary;
+  readonly candidates: Candidates;
 
   constructor(journal: Journal, ledger: Ledger, vocabulary: Vocabulary) {
     this.facts = journal.facts;
+    this.candidates = new Candidates(journal.facts);
     this.ledger = ledger;
     this.vocabulary = vocabulary;
   }
@@ -34,6 +41,8 @@ export class Learner implements Knowledge {
       const token = this.ledger.learn(lesson);
       if (!token) continue;
       if (lesson.issuedIn) markIssued(token, lesson.issuedIn);
+      lesson.carriedIn?.carried.set(token, 'body');
+      if (lesson.earnsLogin) remember((lesson.earnsLogin.earnedBy ??= []), token);
       learned.push({ token, lesson });
     }
     return learned;
@@ -46,7 +55,21 @@ export class Learner implements Knowledge {
       case 'named':
         return fromName(evidence, this);
       case 'reply':
-        return fromReply(evidence, this);
+        return evidence.reply.via === 'document'
+          ? fromDocument(evidence, this)
+          : chain(fromReply(evidence, this), fromRenewal(evidence, this));
+      case 'handed-out':
+        return noteCandidates(evidence, this);
+      case 'kept-cookies':
+        return fromKeptCookies(evidence, this);
+      case 'password':
+        return fromPassword(evidence);
+      case 'link':
+        return fromLink(evidence, this);
+      case 'answered':
+        return fromUsedLink(evidence, this);
+      case 'request':
+        return fromRequest(evidence, this);
       case 'in-reply':
         return fromTokensInReply(evidence);
       case 'set-cookies':
@@ -54,14 +77,22 @@ export class Learner implements Knowledge {
       case 'old-cookie':
         return fromOldCookie(evidence, this);
       case 'request-header':
-        return fromRequestHeader(evidence, this);
+        return /^basic /i.test(evidence.value)
+          ? fromBasic(evidence, this)
+          : fromRequestHeader(evidence, this);
       default:
         return fromRefresh(evidence);
     }
   }
 }
 
+function* chain(...all: Lessons[]): Lessons {
+  for (const lessons of all) yield* lessons;
+}
+
 function markIssued(token: TokenRecord, { url, exchange, time, via }: Reply): void {
+  // The password is the user's, whoever repeats it.
+  if (token.kind === 'password') return;
   token.issuedAsCookie ??= via === 'cookie';
   token.issuer ??= originOf(url);
   token.issuedBy ??= withoutQuery(url);

@@ -1,7 +1,7 @@
 import { remember } from '../../collections.js';
 import { fromBase64, toCharacters } from '../../decode/bytes.js';
 import { visitLayers } from '../../decode/layers.js';
-import type { Facts, Protection, TokenRecord } from '../../facts.js';
+import { isCredential, type Facts, type Protection, type TokenRecord } from '../../facts.js';
 import { describeLimit, MAX_NEW_TOKENS, MAX_TOKENS, MAX_TOKENS_SIZE } from '../../limits.js';
 import { SURFACES, type Surface, type TokenKind } from '../../schema/terms.js';
 import { Matcher } from '../../tokens/matcher.js';
@@ -20,7 +20,11 @@ export interface Lesson {
   reason?: string | undefined;
   /** The cookie, field or header that held it. */
   name?: string;
+  /** It shows what the value is for, which outweighs what its name or shape suggested. */
+  isRole?: boolean;
   dormant?: boolean;
+  fallback?: boolean;
+  common?: boolean;
   /** Filled in where the token does not have them yet. */
   details?: { [Key in keyof TokenRecord]?: TokenRecord[Key] | undefined };
 }
@@ -40,6 +44,10 @@ const MOST_REASONS = 3;
 export class Ledger {
   readonly values = new Matcher<TokenRecord>();
   readonly ciphers = new Matcher<Cipher>();
+  /** Passwords that would turn up by chance, and so are not in `values`. */
+  readonly common = new Map<string, TokenRecord>();
+  /** The newest token of each field whose name says nothing, but which has held a token. */
+  readonly fields = new Map<string, TokenRecord>();
   /** The newest tokens, which are the ones that an app may be storing in pieces. */
   readonly recent: TokenRecord[];
   /** Tokens that have yet to be looked for in earlier values, each with its number. */
@@ -53,7 +61,7 @@ export class Ledger {
   constructor(journal: Journal) {
     this.#journal = journal;
     const tokens = Object.values(journal.facts.tokens);
-    this.recent = tokens.slice(-RECENT_TOKENS);
+    this.recent = tokens.filter(isCredential).slice(-RECENT_TOKENS);
     for (const token of tokens) this.#index(token);
     for (const cipher of journal.facts.ciphers) this.ciphers.add(needleOf(cipher), cipher);
   }
@@ -69,13 +77,18 @@ export class Ledger {
     return left > 0;
   }
 
+  get(value: string): TokenRecord | undefined {
+    return this.values.get(value) ?? this.common.get(value);
+  }
+
   learn(lesson: Lesson): TokenRecord | undefined {
     const { value, reason, name, details = {} } = lesson;
-    const token = this.values.get(value) ?? this.#add(lesson);
+    const token = this.get(value) ?? this.#add(lesson);
     if (!token) return undefined;
     this.#refine(token, lesson);
     for (const [key, detail] of Object.entries(details))
       if (detail !== undefined && !(key in token)) Object.assign(token, { [key]: detail });
+    if (token.field) this.fields.set(token.field, token);
     if (reason && (token.reasons ??= []).length < MOST_REASONS && remember(token.reasons, reason))
       this.#journal.changed();
     if (name && (token.names ??= []).length < MOST_REASONS) remember(token.names, name);
@@ -132,7 +145,16 @@ export class Ledger {
     return news.length > 0;
   }
 
-  #add({ value, kind, certainty, confirmed, time, dormant }: Lesson): TokenRecord | undefined {
+  #add({
+    value,
+    kind,
+    certainty,
+    confirmed,
+    time,
+    dormant,
+    fallback,
+    common,
+  }: Lesson): TokenRecord | undefined {
     if (!this.mayLearn()) return undefined;
     this.#allowance.left--;
     const { facts } = this.#journal;
@@ -145,22 +167,28 @@ export class Ledger {
       confirmed,
       firstSeen: time,
       ...(dormant && { dormant }),
+      ...(fallback && { fallback }),
+      ...(common && { common }),
     };
     facts.tokens[id] = token;
     this.#index(token);
     this.#evict();
-    remember(this.recent, token, RECENT_TOKENS);
-    this.unsought.set(token, facts.tokenCount);
+    if (isCredential(token) || dormant) remember(this.recent, token, RECENT_TOKENS);
+    if (!common) this.unsought.set(token, facts.tokenCount);
     this.#journal.changed();
     return token;
   }
 
-  #refine(token: TokenRecord, { kind, certainty, confirmed }: Lesson): void {
+  #refine(token: TokenRecord, { kind, certainty, confirmed, isRole, fallback }: Lesson): void {
+    if (token.kind === 'password') return;
+    if (!fallback && certainty > token.certainty) delete token.fallback;
     // An ID token that serves as an access token is one. A session id sent as a bearer is still a session id.
     const isPromotion = token.kind === 'id' && kind === 'access' && certainty >= Certainty.named;
-    const isDemotion = (kind === 'access' || kind === 'id') && token.certainty > Certainty.guessed;
+    const isDemotion =
+      (kind === 'access' || kind === 'id') &&
+      (token.certainty > Certainty.guessed || (token.kind === 'session' && token.issuedAsCookie === true));
     const isBetter = certainty > token.certainty && (kind === token.kind || !isDemotion);
-    if (isPromotion || isBetter) {
+    if (isPromotion || isBetter || (isRole && kind !== token.kind)) {
       token.kind = kind;
       token.certainty = Math.max(certainty, token.certainty);
       this.#journal.changed();
@@ -173,13 +201,15 @@ export class Ledger {
   }
 
   #index(token: TokenRecord): void {
-    this.values.add(token.value, token);
+    if (token.field) this.fields.set(token.field, token);
+    if (token.common) this.common.set(token.value, token);
+    else this.values.add(token.value, token);
     this.#size += token.value.length;
   }
 
   #evict(): void {
     const { facts } = this.#journal;
-    let count = this.values.size;
+    let count = this.values.size + this.common.size;
     const isOver = (share: number): boolean =>
       count > MAX_TOKENS * share || this.#size > MAX_TOKENS_SIZE * share;
     if (!isOver(1)) return;
@@ -195,6 +225,7 @@ export class Ledger {
     for (const { id, value } of leaving) {
       delete facts.tokens[id];
       this.values.delete(value);
+      this.common.delete(value);
     }
     this.evictions++;
     const reason = `More tokens were seen than can be traced at once (${MAX_TOKENS}), so some older ones no longer are.`;

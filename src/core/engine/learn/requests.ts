@@ -26,6 +26,7 @@ export function* fromRequestHeader(evidence: EvidenceOf<'request-header'>, known
   if (!hinted || secret === headerOf(exchange.requestHeaders, 'apikey')) return;
   if (!(secret === value ? isPlausibleToken(secret) : isPossibleToken(secret))) return;
   const token = known.ledger.values.get(secret);
+  if (token && (token.kind === 'csrf' || token.kind === 'password')) return;
   // `X-Session-Id` and `X-Token` also carry ids that the page made up. One from the server is a credential.
   if (!name.endsWith('authorization') && !stated && !token && !evidence.wasInReply(secret)) return;
   const certainty = stated || token?.kind === 'id' ? Certainty.named : Certainty.hinted;
@@ -43,6 +44,7 @@ export function* fromRefresh(
     issuedBy: withoutQuery(url),
     issuedAt: time,
     spentByChecks: true,
+    issuedToChecks: true,
   };
   yield {
     value,

@@ -5,6 +5,7 @@ import { withoutQuery } from '../../urls.js';
 import { headerOf, type Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
 import type { Learner } from '../learn/learner.js';
+import type { Trace } from '../trace/index.js';
 import { Logins } from './logins.js';
 import { Logouts } from './logouts.js';
 import { Refreshes } from './refreshes.js';
@@ -16,11 +17,11 @@ export class Session {
   readonly #logins: Logins;
   readonly #journal: Journal;
 
-  constructor(journal: Journal, learner: Learner, recent: Exchange[]) {
+  constructor(journal: Journal, learner: Learner, trace: Pick<Trace, 'recent' | 'keepCookies'>) {
     this.#journal = journal;
     this.logouts = new Logouts(journal);
-    this.refreshes = new Refreshes(journal, learner, recent);
-    this.#logins = new Logins(journal, this.logouts);
+    this.refreshes = new Refreshes(journal, learner, trace.recent);
+    this.#logins = new Logins(journal, this.logouts, trace);
   }
 
   /** Runs whenever more is known of an exchange, so every step has to bear repeating. */

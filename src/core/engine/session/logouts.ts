@@ -1,6 +1,7 @@
 import { keyOf, remember } from '../../collections.js';
 import { isCredential, predates, type Logout, type Survivor } from '../../facts.js';
 import { keyOfPlace } from '../../places.js';
+import { SURFACE_TABLE } from '../../schema/surfaces.js';
 import { originOf, withoutQuery } from '../../urls.js';
 import { succeeded, type Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
@@ -36,7 +37,12 @@ export class Logouts {
     const isSure =
       deletes || (ending && !isHousekeeping && (subjects.length > 0 || (ending === 'logout' && !namesThing)));
     if (isSure) this.mark(exchange.time, exchange);
-    else if (ending && !isHousekeeping && end !== undefined && !exchange.isLogout) {
+    else if (
+      ending &&
+      !isHousekeeping &&
+      (end !== undefined || exchange.resource === 'websocket') &&
+      !exchange.isLogout
+    ) {
       if (!namesThing) this.mark(exchange.time, exchange, true);
       else this.#sign({ request: exchange });
     } else if (!ending) this.#follow(exchange);
@@ -57,12 +63,15 @@ export class Logouts {
     } else if (exchange && logout.settled && (exchange.end ?? time) <= logout.endedAt) return;
     if (exchange) logout.endedAt = Math.max(logout.endedAt, exchange.end ?? time);
     logout.tentative &&= tentative;
+    if (exchange?.deletesCredential) logout.deletedCookie = true;
     logout.settled = false;
     this.#signs = {};
     needs.logout = needs.changed = true;
   }
 
   formShown(time: number): void {
+    const logout = this.#journal.facts.logouts.at(-1);
+    if (logout?.loadedAt !== undefined && logout.nextLoginAt === undefined) logout.turnedAwayAt = time;
     this.#sign({ turnedAway: time });
   }
 
@@ -89,7 +98,8 @@ export class Logouts {
     // A token that makes way for a newer one of its kind has not been given up.
     const newest =
       dropped.length > 0 ? new Map(Object.values(facts.tokens).map((each) => [each.kind, each])) : undefined;
-    const lost = dropped.find(({ tokenId }) => {
+    const lost = dropped.find(({ tokenId, surface }) => {
+      if ('perPage' in SURFACE_TABLE[surface]) return false;
       const token = facts.tokens[tokenId];
       return token && isCredential(token) && newest?.get(token.kind) === token;
     });
@@ -134,7 +144,11 @@ export class Logouts {
         return this.#journal.changed();
       }
       if (status === 401) logout.tentative = false;
-      if (via === 'cookie') continue;
+      if (via === 'cookie') {
+        if (exchange.resource === 'main_frame') logout.loadedAt = time;
+        if (status === 401 || status === 403) logout.turnedAwayAt = exchange.end ?? time;
+        continue;
+      }
       const sent = {
         surface: 'request',
         origin: initiator,

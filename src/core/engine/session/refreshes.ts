@@ -25,9 +25,13 @@ export class Refreshes {
     if (exchange.isLogin || exchange.carried.size === 0) return;
     const spent = this.#spentToken(exchange);
     for (const [token, via] of exchange.carried)
-      if (via === 'cookie')
+      if (via === 'cookie' && token.kind !== 'session')
         this.link(token, this.#replacement(exchange, token), exchange.end ?? exchange.time);
     if (!spent) return;
+    // A session cookie that is renewed on every request is no answer to a refresh.
+    const issuesTokens = [...exchange.issued.keys()].some(
+      (token) => token === spent || !token.reissues || token.kind !== 'session' || spent.kind === 'session',
+    );
     const known = this.#journal.facts.refreshRequest;
     const isSameCall = ({ method, url }: { method: string; url: string }): boolean =>
       method === exchange.method && withoutQuery(url) === withoutQuery(exchange.url);
@@ -37,7 +41,7 @@ export class Refreshes {
       isSameCall(known) &&
       (exchange.carried.get(spent) !== 'cookie' ||
         JSON.stringify(known.body) === JSON.stringify(exchange.body));
-    if (!exchange.isRefreshGrant && exchange.issued.size === 0 && !isAtKnownEndpoint) return;
+    if (!exchange.isRefreshGrant && !issuesTokens && !isAtKnownEndpoint) return;
 
     this.#record(exchange, spent);
     // The loser of a race is refused before anything shows its endpoint to be the refresh endpoint.
@@ -51,15 +55,23 @@ export class Refreshes {
   #spentToken(exchange: Exchange): TokenRecord | undefined {
     const carried = [...exchange.carried];
     const issuesAccess = [...exchange.issued].some(
-      ([token, via]) => token.kind === 'access' && via !== 'cookie' && !exchange.carried.has(token),
+      ([token, via]) =>
+        token.kind === 'access' && via !== 'cookie' && (token.issuedAt ?? 0) >= exchange.time - 1,
     );
-    // A cookie of no clear kind that is traded for access tokens is a refresh token.
+    // A cookie of no clear kind that is spent on new access tokens, or sent nowhere else, is a refresh token.
+    const isNarrow = ({ id }: TokenRecord): boolean =>
+      Object.values(this.#journal.facts.issuedCookies).some(
+        (each) => each.tokenIds.includes(id) && each.effectivePath !== '/',
+      );
     const trades = ([token, via]: [TokenRecord, Via]): boolean =>
       issuesAccess &&
       via === 'cookie' &&
       token.kind === 'session' &&
       !token.dormant &&
-      (token.certainty === Certainty.guessed || this.#replacement(exchange, token) !== undefined);
+      token.certainty < Certainty.named &&
+      (this.#replacement(exchange, token)
+        ? exchange.method !== 'GET' || isNarrow(token)
+        : token.certainty === Certainty.guessed && isNarrow(token));
     const refreshTokens = carried.filter(([token]) => token.kind === 'refresh');
     return (refreshTokens.find(([, via]) => via !== 'cookie') ??
       refreshTokens[0] ??

@@ -37,6 +37,8 @@ export function traceAddress(tracer: Tracer, { url, time, stack }: Occasion & { 
   visitPairs(parseUrl(url)?.hash ?? '', (value, name) =>
     tracer.learner.weigh({ type: 'named', name, value: percentDecode(value), time, issued: true }),
   );
+  // No request shows the fragment, in which a link can have its secret.
+  if (url.includes('#') && stack === undefined) tracer.learner.weigh({ type: 'link', url, time });
   // The request, the navigation and the probe may each report one address.
   for (const { via, text, name } of partsOf(url))
     tracer.trace(text, { route: urlRoute(url, via), time, stack, again: true }, { name });

@@ -184,7 +184,7 @@ export class Areas {
     const step = this.#exposures.nextStep();
     const route = { ...placeOf(id, key), action: swept ? 'found' : 'stored' } as const;
     // As an entry, the key is searched too, and names the value.
-    this.#tracer.trace(new Entry(key, value), { route, time, stack, tabId: id.tabId });
+    this.#tracer.trace(new Entry(key, value), { route, time, stack, owner: { tabId: id.tabId } });
     this.#exposures.release(this.#exposures.holding(route, id.tabId), step, time);
   }
 }

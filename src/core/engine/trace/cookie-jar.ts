@@ -11,7 +11,7 @@ import {
 } from '../../cookies/set-cookie.js';
 import { keyOf } from '../../collections.js';
 import type { CookieRecord, Source } from '../../facts.js';
-import { hostOf, parseUrl } from '../../urls.js';
+import { hostOf, parseUrl, withoutQuery } from '../../urls.js';
 import type { Areas, Write } from './areas.js';
 import type { Journal } from '../journal.js';
 
@@ -37,14 +37,22 @@ export class CookieJar {
   }
 
   /** Does what the browser does with a Set-Cookie line. Returns the credential that it deleted, if any. */
-  apply(cookie: SetCookie, url: string, origin: string, write: Write): CookieRecord | undefined {
+  apply(
+    cookie: SetCookie,
+    url: string,
+    origin: string,
+    write: Write,
+    byServer = false,
+  ): CookieRecord | undefined {
     if (rejectionOf(cookie, url)) return undefined;
     const previous = this.get(cookie, url);
-    const { name, value, httpOnly, expiresAt } = cookie;
+    const { value, ...attributes } = cookie;
+    const { name, httpOnly, expiresAt } = attributes;
+    const setBy = byServer ? { url: withoutQuery(url), attributes } : undefined;
     const scope = scopeOf(cookie, url);
     if (!isDeletion(cookie, write.time) && value !== '') {
       this.#store(
-        { name, value, httpOnly, expiresAt, ...scope, origin, setAt: write.time, verified: false },
+        { name, value, httpOnly, expiresAt, ...scope, origin, setAt: write.time, setBy, verified: false },
         write,
       );
       return undefined;
@@ -160,6 +168,7 @@ export class CookieJar {
     if (previous?.value === record.value) {
       record.tokenId = previous.tokenId;
       record.issuedAs = previous.issuedAs;
+      record.setBy ??= previous.setBy;
       record.verified ||= previous.verified;
     } else if (previous) this.#remove(previous, write.time);
     cookies[key] = record;
@@ -176,7 +185,7 @@ export class CookieJar {
     );
     if (!record.httpOnly && !hasNamesake) this.#areas.remove({ surface: 'cookie', origin }, name, time);
     if (!tokenId) return;
-    this.#journal.dropped.push({ tokenId, time });
+    this.#journal.dropped.push({ tokenId, surface: 'cookie', time });
     needs.changed = true;
   }
 }

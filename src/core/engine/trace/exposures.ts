@@ -1,5 +1,5 @@
 import { keyOf } from '../../collections.js';
-import type { Exposure, Holding, Place, Route } from '../../facts.js';
+import type { Exposure, Holding, Owner, Place, Route } from '../../facts.js';
 import { MAX_PLACES } from '../../limits.js';
 import { PlaceIndex } from '../../places.js';
 import type { Journal } from '../journal.js';
@@ -11,6 +11,9 @@ export interface Occasion {
   /** The same event was recorded before, for another token. */
   again?: boolean | undefined;
 }
+
+const keyOfHolding = ({ surface, origin, location }: Place, { tabId, frame }: Owner): string =>
+  keyOf(surface, origin, location, tabId, frame);
 
 const LONGEST_STACK = 6000;
 
@@ -90,21 +93,21 @@ export class Exposures {
     return this.record({ ...place, action: 'found' }, unseen, { time }) ?? here[0];
   }
 
-  hold(place: Place, tabId: number | undefined, found: Found): void {
+  hold(place: Place, owner: Owner, found: Found): void {
     const { facts, needs } = this.#journal;
     const { surface, origin, location } = place;
-    const key = keyOf(surface, origin, location, tabId);
+    const key = keyOfHolding(place, owner);
     for (const [token, protection] of found) {
       if (protection === 'sealed') continue;
       if (!facts.holdings[key] && this.#index.size >= MAX_PLACES) return;
-      const holding = (facts.holdings[key] ??= { surface, origin, location, tabId, tokens: {} });
+      const holding = (facts.holdings[key] ??= { surface, origin, location, ...owner, tokens: {} });
       if (!holding.tokens[token.id]) needs.changed = true;
       holding.tokens[token.id] = this.nextStep();
     }
   }
 
   holding(place: Place, tabId: number | undefined): Holding | undefined {
-    return this.#journal.facts.holdings[keyOf(place.surface, place.origin, place.location, tabId)];
+    return this.#journal.facts.holdings[keyOfHolding(place, { tabId })];
   }
 
   holdings(surface: Place['surface'], origin?: string): Holding[] {
@@ -121,19 +124,20 @@ export class Exposures {
     if (gone.length === 0) return;
     for (const id of gone) delete holding.tokens[id];
     if (Object.keys(holding.tokens).length === 0) {
-      delete facts.holdings[keyOf(holding.surface, holding.origin, holding.location, holding.tabId)];
+      delete facts.holdings[keyOfHolding(holding, holding)];
     }
     for (const exposure of this.#index.at(holding)) {
       if (exposure.action === 'read') continue;
       for (const id of gone) if (exposure.hits[id]) exposure.hits[id].removedAt = time;
     }
-    for (const tokenId of gone) this.#journal.dropped.push({ tokenId, time });
+    for (const tokenId of gone) this.#journal.dropped.push({ tokenId, surface: holding.surface, time });
     needs.changed = true;
   }
 
-  releaseTab(tabId: number, time: number): void {
+  releaseOwner({ tabId, frame }: Owner, time: number): void {
     for (const holding of Object.values(this.#journal.facts.holdings))
-      if (holding.tabId === tabId) this.release(holding, Infinity, time);
+      if (frame === undefined ? holding.tabId === tabId : holding.frame === frame)
+        this.release(holding, Infinity, time);
   }
 
   clear(): void {

@@ -1,4 +1,4 @@
-import type { Route, Source } from '../../facts.js';
+import type { LoginAttempt, Route, Source } from '../../facts.js';
 import type { Observation, ObservationOf } from '../../schema/observation.js';
 import { originOf } from '../../urls.js';
 import type { AuditEvent } from '../events.js';
@@ -13,6 +13,9 @@ import { Exposures } from './exposures.js';
 import { IssuedCookies } from './issued-cookies.js';
 import { noteTokenResponse } from './responses.js';
 import { noteServiceWorker, noteWorkerScript } from './service-workers.js';
+import { Passwords } from './passwords.js';
+import { Snapshots } from './snapshots.js';
+import { Sockets } from './sockets.js';
 import { Sightings } from './sightings.js';
 import { Stores } from './stores.js';
 import { Tracer } from './tracer.js';
@@ -35,6 +38,9 @@ export class Trace {
   readonly #stores: Stores;
   readonly #jar: CookieJar;
   readonly #cookies: IssuedCookies;
+  readonly #passwords: Passwords;
+  readonly #sockets: Sockets;
+  readonly #snapshots: Snapshots;
 
   constructor(journal: Journal, learner: Learner) {
     this.#journal = journal;
@@ -45,7 +51,10 @@ export class Trace {
     this.#stores = new Stores(journal, this.#tracer, this.#exposures);
     this.#jar = new CookieJar(journal, this.#areas);
     this.#cookies = new IssuedCookies(journal, learner, this.#jar);
-    this.traffic = new Traffic(journal, this.#tracer, this.#jar, this.recent);
+    this.#passwords = new Passwords(this.#tracer, this.recent);
+    this.#sockets = new Sockets(this.#tracer, this.#passwords);
+    this.#snapshots = new Snapshots(this.#tracer, this.#exposures);
+    this.traffic = new Traffic(journal, this.#tracer, this.#jar, this.#passwords, this.recent);
   }
 
   take(event: AuditEvent): void {
@@ -62,8 +71,9 @@ export class Trace {
         return traceAddress(this.#tracer, event);
       case 'jar':
         return this.#cookies.sync(event.cookies, event.time);
+      case 'frame-closed':
       case 'tab-closed':
-        return this.#exposures.releaseTab(event.tabId, event.time);
+        return this.#exposures.releaseOwner(event, event.time);
       case 'worker-script':
         this.workerScripts.set(event.url, event.text);
         return noteWorkerScript(this.#journal, event);
@@ -106,7 +116,11 @@ export class Trace {
         return this.traffic.requestBody(observation, source);
       case 'socket-sent':
       case 'socket-received':
-        return this.traffic.socket(observation, source);
+        return this.#sockets.observe(observation, source);
+      case 'typed':
+        return this.#passwords.typed(observation);
+      case 'snapshot':
+        return this.#snapshots.observe(observation, source);
       case 'response':
         return this.traffic.replyBody(observation, source);
       case 'history':
@@ -119,7 +133,10 @@ export class Trace {
       case 'console':
         return this.#pass(observation, source);
       case 'post-burst':
-        return noteTargets(this.#journal, source.origin, observation);
+        return noteTargets(this.#journal, source.origin, {
+          wildcard: observation.wildcard,
+          other: observation.other,
+        });
       case 'cipher': {
         const route = {
           surface: 'indexedDB',
@@ -145,7 +162,12 @@ export class Trace {
   review(exchange: Exchange): void {
     if (exchange.end === undefined) return;
     this.#cookies.review(exchange);
+    this.#tracer.learner.weigh({ type: 'answered', exchange });
     noteTokenResponse(this.#journal, exchange);
+  }
+
+  keepCookies(login: LoginAttempt): void {
+    this.#cookies.keep(login);
   }
 
   /** Ends a batch: looks for values that it brought in pieces, and back for the tokens that it taught. */

@@ -1,7 +1,7 @@
 import { wordsOf } from '../../tokens/names.js';
 import { isUnguessable } from '../../tokens/unguessable.js';
 import { isCallback, parseUrl } from '../../urls.js';
-import type { Exchange } from '../exchange.js';
+import { isScripted, type Exchange } from '../exchange.js';
 
 /** What a request says that it is for. The session stage weighs this against what follows. */
 
@@ -16,7 +16,6 @@ const REVOKE_WORDS = /\b(?:revoke|revocation)\b/;
 const OWN_SESSION =
   /\b(?:api|v\d+|o?auth\d?|oidc|openid|connect|protocol|login|session|access|refresh|token|current|me|self|revoke|revocation)\b| /g;
 const MUTATION = /\bmutation\b[^{]{0,200}\{\s{0,50}(\w{1,60})/;
-const CALLS = new Set(['main_frame', 'sub_frame', 'xmlhttprequest', 'ping', 'other', 'websocket']);
 const FILE = /\.(?:m?js|css|map|svg|png|jpe?g|gif|webp|ico|woff2?|json)$/i;
 
 /** `words` name an operation: the end of a path, a GraphQL mutation, or an RPC method. */
@@ -34,11 +33,13 @@ export function readField(exchange: Exchange, name: string, value: unknown, inBo
   if (name.length > 40 || value === '' || value === null) return;
   const words = wordsOf(name);
   if (words === 'grant type') {
+    exchange.isGrant = true;
     exchange.isRefreshGrant = value === 'refresh_token';
     exchange.isLogin = !exchange.isRefreshGrant;
   } else if (words === 'token type hint') exchange.ending ??= 'revocation';
   else if (words === 'query' && typeof value === 'string')
     readOperation(exchange, wordsOf(MUTATION.exec(value)?.[1] ?? ''));
+  else if (!inBody && value === 'logout') exchange.ending = 'logout';
   else if (inBody && SECRET_FIELD.test(words)) exchange.isLogin ||= !exchange.isRefreshGrant;
   else if (inBody && (IDENTITY_FIELD.test(words) || words === 'code')) exchange.suggestsLogin = true;
   if (exchange.ending === 'revocation' && THING_FIELD.test(words)) exchange.namesThing = true;
@@ -47,7 +48,7 @@ export function readField(exchange: Exchange, name: string, value: unknown, inBo
 export function readPath(exchange: Exchange): void {
   const { url, method, resource } = exchange;
   const path = parseUrl(url)?.pathname ?? '';
-  if (!CALLS.has(resource) || method === 'OPTIONS' || FILE.test(path)) return;
+  if (!isScripted(exchange) || method === 'OPTIONS' || FILE.test(path)) return;
   const lastSteps = path.split('/').filter(Boolean).slice(-2);
   readOperation(exchange, wordsOf(lastSteps.join('/')), method === 'DELETE');
   if (exchange.ending && lastSteps.some((step) => /^\d+$/.test(step) || isUnguessable(step)))
@@ -59,8 +60,6 @@ export function readPath(exchange: Exchange): void {
 export function readHeader(exchange: Exchange, name: string, value: string): void {
   // RPC-style services name the operation in a header.
   if (name === 'x-amz-target') readOperation(exchange, wordsOf(value.slice(value.lastIndexOf('.') + 1)));
-  if (name === 'authorization' && /^basic /i.test(value) && !exchange.isRefreshGrant)
-    exchange.suggestsLogin = true;
 }
 
 /** Whether a field of a reply says that the call failed. Many servers refuse a login with a 200. */

@@ -1,13 +1,14 @@
 import { keyOf, remember } from '../../collections.js';
 import {
   isDeletion,
+  parseCookieHeader,
   parseSetCookie,
   rejectionOf,
   scopeOf,
   type BrowserCookie,
   type SetCookie,
 } from '../../cookies/set-cookie.js';
-import type { CookieRecord, TokenRecord } from '../../facts.js';
+import type { CookieRecord, LoginAttempt, TokenRecord } from '../../facts.js';
 import { originOf, withoutQuery } from '../../urls.js';
 import type { Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
@@ -40,6 +41,28 @@ export class IssuedCookies {
       exchange.openCookies = exchange.openCookies.filter((line) => line !== lines.get(cookie));
       const record = this.#jar.get(cookie, url);
       this.#record(cookie, token, url, record?.value === cookie.value ? record : undefined, time);
+    }
+  }
+
+  /** Hands in the cookies that a response set before a login, and that are still the same. */
+  keep(login: LoginAttempt): void {
+    const sent = parseCookieHeader(login.cookies ?? '');
+    const records = new Map<SetCookie, CookieRecord>();
+    for (const record of Object.values(this.#journal.facts.cookies)) {
+      const { name, value, setBy } = record;
+      if (setBy && sent.some((pair) => pair[0] === name && pair[1] === value))
+        records.set({ ...setBy.attributes, value }, record);
+    }
+    this.#learner.ledger.beginValue('cookie', login.url);
+    for (const { token, lesson } of this.#learner.learn({
+      type: 'kept-cookies',
+      login,
+      cookies: [...records.keys()],
+    })) {
+      const record = lesson.cookie && records.get(lesson.cookie);
+      token.login = token.keptBy = login.id;
+      if (lesson.cookie && record?.setBy)
+        this.#record(lesson.cookie, token, record.setBy.url, record, record.setAt);
     }
   }
 

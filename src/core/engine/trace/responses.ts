@@ -2,20 +2,46 @@ import { keyOf, remember } from '../../collections.js';
 import { fromBase64, fromCharacters, toCharacters } from '../../decode/bytes.js';
 import { visitPairs, type Holder } from '../../decode/field-names.js';
 import { percentDecode } from '../../decode/text.js';
-import type { Source } from '../../facts.js';
+import { isCredential, type Facts, type LoginAttempt, type Source } from '../../facts.js';
 import type { ObservationOf } from '../../schema/observation.js';
 import { withoutScheme } from '../../tokens/shapes.js';
-import { originOf, withoutQuery } from '../../urls.js';
+import { originOf, siteOf, withoutQuery } from '../../urls.js';
 import { headersOf, wantStack, type Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
 import type { NamedValue } from '../learn/evidence.js';
+import { mayBeCandidate } from '../learn/candidates.js';
 import { saysFailure } from './intent.js';
 import { replyRoute } from './routes.js';
 import type { Tracer } from './tracer.js';
 
 /** Searches the parts of a response. */
 
+const PLAIN_HEADER = /^(?:set-cookie|etag|content-.*|date|vary|link)$/;
 const MOST_TOKEN_RESPONSES = 100;
+
+/** How long after a login its credential may still come, in the reply to another request. */
+const FOLLOWS_MS = 10_000;
+
+/** The login whose credential may be in a reply. */
+function loginOf(
+  exchange: Exchange | undefined,
+  time: number,
+  { logins, tokens }: Facts,
+): LoginAttempt | undefined {
+  const last = logins.at(-1);
+  if (
+    exchange?.login ||
+    !last ||
+    last.refusal ||
+    last.hasCredential ||
+    time > (last.end ?? last.time) + FOLLOWS_MS
+  )
+    return exchange?.login;
+  last.hasCredential = Object.values(tokens).some(
+    (token) => token.login === last.id && isCredential(token) && !token.fallback,
+  );
+  return last.hasCredential ? undefined : last;
+}
 
 export function readReplyHeaders({ journal, learner }: Tracer, exchange: Exchange, time: number): void {
   const { url, responseHeaders: headers, status = 0 } = exchange;
@@ -30,7 +56,10 @@ export function readReplyHeaders({ journal, learner }: Tracer, exchange: Exchang
     journal.changed();
   }
   const named: NamedValue[] = [];
+  const values: NamedValue[] = [];
+  const { login } = exchange;
   const add = (value: string, name: string): void => {
+    if (login && !PLAIN_HEADER.test(name) && mayBeCandidate(value)) values.push({ name, value });
     if (learner.vocabulary.meaningOf(name).stated || name === 'authorization') named.push({ name, value });
   };
   for (const [name, value] of headers) {
@@ -38,7 +67,9 @@ export function readReplyHeaders({ journal, learner }: Tracer, exchange: Exchang
     else add(withoutScheme(value), name);
   }
   learner.ledger.beginValue('response', withoutQuery(url));
-  learner.weigh({ type: 'reply', reply: { url, exchange, time, via: 'header' }, named });
+  const reply = { url, exchange, time, via: 'header', login } as const;
+  learner.weigh({ type: 'reply', reply, named });
+  learner.weigh({ type: 'handed-out', reply, values });
 }
 
 export function readReplyBody(
@@ -50,6 +81,7 @@ export function readReplyBody(
   const body = chunks
     ? fromCharacters(chunks.map((chunk) => toCharacters(fromBase64(chunk))).join(''))
     : value;
+  const { facts } = tracer.journal;
   const expiryFields: Holder = {};
   if (exchange) {
     exchange.replySeen = true;
@@ -61,9 +93,11 @@ export function readReplyBody(
   const onField = (name: string, field: unknown): void => {
     if (name.includes('xpir')) expiryFields[name] ??= field;
     if (exchange?.isLogin && saysFailure(name, field)) exchange.replyRefuses = true;
+    if (exchange?.isLogin && typeof field === 'string' && /^(?:http|ws)s?:\/\//.test(field))
+      remember(facts.namedSites, siteOf(field));
   };
   const recognise = Boolean(exchange?.isLogin || exchange?.isRefreshGrant);
-  const reply = { url, exchange, time, via, expiryFields } as const;
+  const reply = { url, exchange, time, via, expiryFields, login: loginOf(exchange, time, facts) } as const;
   tracer.trace(body, { route, time, stack, reply, reader }, { recognise, onField });
 }
 

@@ -1,5 +1,5 @@
 import { remember } from '../../collections.js';
-import type { Route, Source } from '../../facts.js';
+import type { Owner, Route, Source, TokenRecord } from '../../facts.js';
 import { SURFACE_TABLE } from '../../schema/surfaces.js';
 import { originOf, withoutQuery } from '../../urls.js';
 import { wantStack, type Exchange } from '../exchange.js';
@@ -15,8 +15,7 @@ export interface Sighting extends Occasion {
   route: Route;
   /** Named in the coverage when a limit cuts the search short. The default is the route's location. */
   place?: string;
-  /** The tab whose own store it is. */
-  tabId?: number | undefined;
+  owner?: Owner;
   recordKey?: unknown;
   /** The request that carried the value, and the address in its Referer if that is where it was. */
   exchange?: Exchange | undefined;
@@ -36,6 +35,15 @@ interface Timing {
 
 const UNNAMED_CACHE = '(unnamed cache)';
 
+/** Some secrets belong in the page, and being there is no part of their trail. */
+function isExposedBy({ kind }: TokenRecord, { surface, via, location }: Route): boolean {
+  if (kind === 'csrf') return surface === 'request' && via !== 'cookie';
+  // A password's own field is in the markup, and what a script holds of it cannot be told from the script's source.
+  return (
+    kind !== 'password' || !(surface === 'globals' || (surface === 'dom' && location.startsWith('script')))
+  );
+}
+
 /** Records what it means that a value held tokens. */
 export class Sightings {
   readonly #journal: Journal;
@@ -50,8 +58,10 @@ export class Sightings {
     this.#exposures = exposures;
   }
 
-  record(sighting: Sighting, found: Found, timing: Timing): void {
+  record(sighting: Sighting, all: Found, timing: Timing): void {
     const { route, time, stack, exchange, reply, cipher } = sighting;
+    const found: Found = new Map([...all].filter(([token]) => isExposedBy(token, route)));
+    if (found.size === 0) return;
     const occasion = { time, stack, again: timing.again || sighting.again };
     if (cipher) {
       const ids = [...found.keys()].map(({ id }) => id);
@@ -84,7 +94,7 @@ export class Sightings {
     }
   }
 
-  #kept({ route, tabId, recordKey }: Sighting, found: Found, occasion: Occasion, late: boolean): void {
+  #kept({ route, owner = {}, recordKey }: Sighting, found: Found, occasion: Occasion, late: boolean): void {
     const { surface, origin, location, action } = route;
     const exposure =
       action === 'found'
@@ -93,7 +103,7 @@ export class Sightings {
     if (exposure && typeof recordKey === 'string' && surface === 'indexedDB')
       remember((exposure.recordKeys ??= []), recordKey, 10);
     // The value may be long gone when its token is learned, and only a sweep can tell.
-    if (!late) return action === 'read' ? undefined : this.#exposures.hold(route, tabId, found);
+    if (!late) return action === 'read' ? undefined : this.#exposures.hold(route, owner, found);
     if (surface !== 'indexedDB' && surface !== 'cacheStorage') this.#journal.sweep('flat');
     else this.#journal.needs.stores.push({ origin, store: { surface, location } });
   }

@@ -1,9 +1,12 @@
 import { toCharacters } from '../../decode/bytes.js';
-import { JOINED, visitLayers, type LayerVisitor } from '../../decode/layers.js';
+import { Entry, JOINED, visitLayers, type LayerVisitor } from '../../decode/layers.js';
+import type { TokenRecord } from '../../facts.js';
+import { isPasswordName } from '../../tokens/names.js';
+import { mayBeCandidate } from '../learn/candidates.js';
 import { describeLimit } from '../../limits.js';
 import { withoutScheme } from '../../tokens/shapes.js';
 import type { Journal } from '../journal.js';
-import type { NamedValue } from '../learn/evidence.js';
+import type { NamedValue, WasSeenBefore } from '../learn/evidence.js';
 import type { Learner } from '../learn/learner.js';
 import type { Found } from '../learn/ledger.js';
 import { History } from './history.js';
@@ -49,6 +52,10 @@ export class Tracer {
     const { route, time, reply, place = route.location || 'a message' } = sighting;
     const found: Found = new Map();
     const named: NamedValue[] = [];
+    const values: NamedValue[] = [];
+    const spentFields = reply?.exchange?.presented?.map((candidate) => candidate.name);
+    const watchField = this.#withCommonPasswords(found, onField);
+    if (value instanceof Entry && typeof value.key === 'string') watchField?.(value.key, value.value);
     const knownBefore = journal.facts.tokenCount;
     let text = '';
     const surface = route.via === 'path' || route.via === 'query' ? 'url' : route.surface;
@@ -62,29 +69,50 @@ export class Tracer {
         if (recognise && !(found.size > 0 && ledger.values.get(layer)))
           learner.weigh({ type: 'text', text: layer, name: field, time });
         const { stated, hinted } = vocabulary.meaningOf(field);
-        if (reply ? hinted : stated && recognise)
+        if (reply?.login && mayBeCandidate(layer)) values.push({ name: field, value: layer });
+        if (reply ? hinted || ledger.fields.has(field) || spentFields?.includes(field) : stated && recognise)
           named.push({ name: field, value: withoutScheme(layer), holder });
       },
-      field: onField,
+      field: watchField,
       bytes: ledger.ciphers.size > 0 ? (bytes) => ledger.match(toCharacters(bytes), found, true) : undefined,
     });
     if (limit) journal.gap([surface], describeLimit(place, limit));
     // Inner layers first: an outer one that only wraps them is then seen to hold a known token.
     named.reverse();
-    if (reply) learner.weigh({ type: 'reply', reply, named });
+    if (reply) learner.weigh({ type: 'reply', reply, named, wasSeenBefore: this.wasSeenBefore });
     else for (const each of named) learner.weigh({ type: 'named', ...each, time });
+    if (reply && values.length > 0) learner.weigh({ type: 'handed-out', reply, values });
     const tokensKnown = journal.facts.tokenCount;
     if (tokensKnown !== knownBefore) ledger.match(text, found);
     if (text) this.#history.add({ text, sighting, reported: found.size > 0, tokensKnown });
     if (found.size > 0) this.#sightings.record(sighting, found, { late: false, again: false });
   }
 
-  wasInReply(value: string): boolean {
+  /** The first reply that held a value, as far back as the history goes. */
+  replyWith(value: string): Sighting | undefined {
     const holders = this.#history.holding([{ value }], this.#notInReplies.get(value));
-    if (holders.some(([{ sighting }]) => sighting.route.surface === 'response')) return true;
+    const first = holders.find(([{ sighting }]) => sighting.route.surface === 'response');
+    if (first) return first[0].sighting;
     if (this.#notInReplies.size >= MOST_QUESTIONS) this.#notInReplies.clear();
     this.#notInReplies.set(value, this.#history.added);
-    return false;
+    return undefined;
+  }
+
+  readonly wasInReply = (value: string): boolean => this.replyWith(value) !== undefined;
+
+  readonly wasSeenBefore: WasSeenBefore = ({ value, login }) =>
+    (this.replyWith(value)?.time ?? Infinity) <
+    (this.journal.facts.logins.find(({ id }) => id === login)?.time ?? 0);
+
+  learnPassword(value: string, username: string | undefined, time: number, reason: string): TokenRecord[] {
+    return this.learner.weigh({
+      type: 'password',
+      value,
+      username,
+      time,
+      reason,
+      wasInReply: this.wasInReply,
+    });
   }
 
   /** Records the earlier sightings of the tokens that were learned since the last call. */
@@ -101,9 +129,16 @@ export class Tracer {
       this.#sightings.record(entry.sighting, found, { late: true, again: entry.reported });
       entry.reported = true;
     }
+    // The markup and the global variables have no hooks, so a new token is the moment to look at them.
+    if (tokens.some(({ reissues }) => !reissues)) this.journal.sweep('flat');
     // A token that was just issued cannot be in anything old.
     const { forgottenUntil } = this.#history;
-    if (!tokens.some(({ confirmed, issuedAt = -1 }) => confirmed && forgottenUntil > Math.max(0, issuedAt)))
+    if (
+      !tokens.some(
+        ({ confirmed, kind, issuedAt = -1 }) =>
+          confirmed && kind !== 'password' && kind !== 'csrf' && forgottenUntil > Math.max(0, issuedAt),
+      )
+    )
       return;
     this.journal.sweep('all');
     this.journal.gap(
@@ -114,5 +149,17 @@ export class Tracer {
 
   forget(): void {
     this.#history.clear();
+  }
+
+  /** A common password counts only as the whole value of a field that is called a password. */
+  #withCommonPasswords(found: Found, onField: Search['onField']): Search['onField'] {
+    const { common } = this.learner.ledger;
+    if (common.size === 0) return onField;
+    return (name, value) => {
+      onField?.(name, value);
+      const token = typeof value === 'string' ? common.get(value) : undefined;
+      if (token && isPasswordName(name) && name.toLowerCase() !== token.value.toLowerCase())
+        found.set(token, 'plain');
+    };
   }
 }

@@ -7,6 +7,7 @@ import type { AuditEvent } from '../events.js';
 import {
   headerOf,
   headersOf,
+  isScripted,
   openExchange,
   type Exchange,
   type Headers,
@@ -15,7 +16,8 @@ import {
 import type { Journal } from '../journal.js';
 import type { CookieJar } from './cookie-jar.js';
 import { trimStack } from './exposures.js';
-import { readAddress, readBody, readHeaders, valueOf } from './requests.js';
+import type { Passwords } from './passwords.js';
+import { readAddress, readBody, readHeaders, valueOf, weighRequest } from './requests.js';
 import { readReplyBody, readReplyHeaders } from './responses.js';
 import { requestRoute } from './routes.js';
 import type { Tracer } from './tracer.js';
@@ -24,7 +26,6 @@ const MOST_RECENT = 400;
 const MOST_OPEN = 5000;
 /** How long the probe may take to report a body, and a request to follow its call. */
 const PAIRING_MS = 5000;
-const SCRIPTED = new Set(['xmlhttprequest', 'ping', 'other', 'websocket', 'main_frame', 'sub_frame']);
 
 type Call = Pick<Exchange, 'stack' | 'page' | 'callSeen'>;
 
@@ -35,6 +36,7 @@ export class Traffic {
   readonly #journal: Journal;
   readonly #tracer: Tracer;
   readonly #jar: CookieJar;
+  readonly #passwords: Passwords;
   readonly #recent: Exchange[];
   readonly #open = new Map<string, Exchange>();
   readonly #calls = new Map<string, { call: Call; time: number }>();
@@ -42,10 +44,11 @@ export class Traffic {
   /** Requests whose body only the probe can read. */
   readonly #unread = new Set<Exchange>();
 
-  constructor(journal: Journal, tracer: Tracer, jar: CookieJar, recent: Exchange[]) {
+  constructor(journal: Journal, tracer: Tracer, jar: CookieJar, passwords: Passwords, recent: Exchange[]) {
     this.#journal = journal;
     this.#tracer = tracer;
     this.#jar = jar;
+    this.#passwords = passwords;
     this.#recent = recent;
   }
 
@@ -75,10 +78,10 @@ export class Traffic {
       : (kept ?? start.body);
     exchange.bodyReported = Boolean(reported ?? kept);
     if (body) readBody(this.#tracer, exchange, body, reported !== undefined);
+    this.#passwords.review(exchange);
     if (!exchange.bodyReported && (start.bodyWithheld || !/^(?:GET|HEAD|OPTIONS|POST|PUT)$/.test(method)))
       this.#unread.add(exchange);
-    if (SCRIPTED.has(start.resource) || exchange.awaitingStack.length > 0)
-      remember(this.#recent, exchange, MOST_RECENT);
+    if (isScripted(start) || exchange.awaitingStack.length > 0) remember(this.#recent, exchange, MOST_RECENT);
     this.#journal.touched.add(exchange);
     this.noteUnreadBodies(time - PAIRING_MS);
   }
@@ -111,7 +114,8 @@ export class Traffic {
     for (const cookie of exchange.openCookies.map((line) => parseSetCookie(line, time))) {
       if (!this.#jar.get(cookie, url)?.setAt && sent.some(([name]) => name === cookie.name))
         (exchange.replacesOldCookies ??= []).push(cookie.name);
-      if (this.#jar.apply(cookie, url, originOf(url), { time, stack })) exchange.deletesCredential = true;
+      if (this.#jar.apply(cookie, url, originOf(url), { time, stack }, true))
+        exchange.deletesCredential = true;
     }
     if (/"(?:cookies|\*)"/.test(headerOf(headers, 'clear-site-data') ?? ''))
       this.#jar.clearSite(siteOf(url), time);
@@ -182,19 +186,9 @@ export class Traffic {
     this.#unread.delete(exchange);
     this.#journal.closeGap(gapKey(exchange));
     readBody(this.#tracer, exchange, { text, form, bytes }, exchange.body !== undefined);
+    this.#passwords.review(exchange);
+    if (exchange.requestHeaders.length > 0) weighRequest(this.#tracer, exchange);
     this.#journal.touched.add(exchange);
-  }
-
-  socket(
-    { type, url, value, series = [value], time, stack }: ObservationOf<'socket-sent' | 'socket-received'>,
-    source: Source,
-  ): void {
-    const route = { ...requestRoute(url, source.origin, 'socket'), worker: source.worker };
-    for (const message of series) {
-      if (type === 'socket-sent')
-        this.#tracer.trace(message, { route, time, stack, place: withoutQuery(url) });
-      else readReplyBody(this.#tracer, { url, value: message, time }, source, undefined);
-    }
   }
 
   replyBody(observation: ObservationOf<'response'>, source: Source): void {

@@ -1,0 +1,23 @@
+import { storedIn } from './drafts.js';
+import { EXPOSED, type Rule } from './rule.js';
+import { SOURCES } from './sources.js';
+
+export const tokenInGlobal: Rule = {
+  id: 'token-in-global',
+  title: 'Token in a global variable',
+  group: 'storage',
+  severity: 'low',
+  severityNote: 'medium for a refresh or session token',
+  fails: EXPOSED,
+  raisedWhen: 'A token can be reached from window, through plain properties.',
+  why: 'Any script on the page can walk through window and pick the token up, without knowing anything about the app.',
+  fix: 'Keep the token in a variable inside a module or a function. Do not put the store or client that holds it on window.',
+  sources: [SOURCES.cwe668],
+  check: (context) =>
+    storedIn(
+      context,
+      'globals',
+      (name) => name,
+      (kinds) => (kinds.includes('refresh') || kinds.includes('session') ? 'medium' : 'low'),
+    ),
+};

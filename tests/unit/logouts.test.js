@@ -1,0 +1,63 @@
+import { describe, expect, test } from 'vitest';
+import { bearer, form, refresh, withTokens } from '../support/logins.js';
+
+/** Whether `act` was taken for a logout. The refresh token stays in storage throughout. */
+function isLogout(act) {
+  const session = withTokens();
+  const { audit } = session;
+  audit.store('forgotten', session.refresh);
+  audit.store('access', session.access);
+  act({
+    ...session,
+    call: (path, details) => audit.exchange(path, { ...bearer(session.access), ...details }),
+  });
+  audit.settle();
+  return audit.findings('token-survives-logout').some(({ location }) => location === 'forgotten');
+}
+
+const showForm = (audit) => audit.observe({ type: 'login-form', shown: true });
+const mutation = (name) => ({ body: { query: `mutation { ${name} { ok } }` } });
+
+describe('a logout is', () => {
+  test.each([
+    ['a plain logout path', ({ call }) => call('/auth/sign-out')],
+    ['one even if the token goes on working', ({ call }) => (call('/logout'), call('/me'))],
+    ['a logout under a tenant', ({ call }) => call('/4bf92f3577b34da6a3ce929d0e0e4736/oauth2/logout')],
+    ['a mutation', ({ call }) => call('/graphql', mutation('userLogout'))],
+    [
+      'a request that revokes the credential',
+      ({ call, refresh }) => call('/a/7/revoke', { body: form({ token: refresh }) }),
+    ],
+    ["a revocation of the caller's own session", ({ call }) => call('/auth/revoke')],
+    ['a deletion of the session', ({ call }) => call('/api/sessions/current', { method: 'DELETE' })],
+    [
+      'a deletion by id, after which the app drops its token',
+      ({ call, audit }) => (call('/sessions/42', { method: 'DELETE' }), audit.remove('access')),
+    ],
+    [
+      'a deletion by id, after which the token is refused',
+      ({ call }) => (call('/sessions/42', { method: 'DELETE' }), call('/me', { status: 401 })),
+    ],
+    ['dropping the token and showing the form', ({ audit }) => (audit.remove('access'), showForm(audit))],
+  ])('%s', (_, act) => expect(isLogout(act)).toBe(true));
+
+  test.each([
+    ['revoking an invitation', ({ call }) => call('/api/invitations/42/revoke')],
+    ['revoking by an id in the body', ({ call }) => call('/api/revoke', { body: { keyId: 7 } })],
+    ['a mutation that revokes a key', ({ call }) => call('/graphql', mutation('revokeApiKey'))],
+    ["deleting a user's API keys", ({ call }) => call('/api/users/7/tokens', { method: 'DELETE' })],
+    ['deleting all API keys', ({ call }) => call('/api/tokens', { method: 'DELETE' })],
+    ['logging another device out', ({ call }) => call('/devices/42/logout')],
+    ['logging the other sessions out', ({ call }) => call('/logout/others')],
+    ['a revocation after which the session carries on', ({ call }) => (call('/api/revoke'), call('/me'))],
+    [
+      'revoking a token that was replaced',
+      ({ call, audit, refresh: old }) => (
+        refresh(audit, old),
+        call('/revoke', { body: form({ token: old }) })
+      ),
+    ],
+    ['a password prompt', ({ audit }) => showForm(audit)],
+    ['dropping a token, with no form', ({ audit }) => audit.remove('access')],
+  ])('not %s', (_, act) => expect(isLogout(act)).toBe(false));
+});
