@@ -169,7 +169,7 @@ const AUTH_JS = {
 type Place = Pick<Finding, 'surface' | 'location'>;
 
 interface AdviceRequest extends Place {
-  rule?: string;
+  rule: string;
   /** The names of the app's credential cookies. */
   cookieNames?: readonly string[];
 }
@@ -183,7 +183,7 @@ function libraryOf({
   cookieNames = [],
   ...place
 }: AdviceRequest): Pick<KnownPlace, 'sdk' | 'fix'> | undefined {
-  if (rule === undefined || PLACE_RULES.has(rule)) return knownPlace(place);
+  if (PLACE_RULES.has(rule)) return knownPlace(place);
   const isAuthJs =
     AUTH_JS.endpoint.test(place.location) || cookieNames.some((name) => AUTH_JS.cookie.test(name));
   return isAuthJs && AUTH_JS.rules.has(rule) ? AUTH_JS : undefined;

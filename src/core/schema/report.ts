@@ -274,7 +274,8 @@ export const savedReportSchema = z.object({
   errors: z.array(z.string()),
 });
 
-export const reportSchema = savedReportSchema;
+/** What an audit gives today. */
+export const reportSchema = savedReportSchema.required({ login: true, fixes: true });
 
 export type StackFrame = z.infer<typeof stackFrameSchema>;
 export type Source = z.infer<typeof sourceSchema>;

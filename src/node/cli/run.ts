@@ -35,6 +35,8 @@ function emptyReport(url: URL, error: string): Report {
     url: addressOf(url),
     startedAt: now,
     generatedAt: now,
+    login: { status: 'none', summary: 'The audit did not start, so no login was seen.' },
+    fixes: [],
     findings: [],
     accepted: [],
     staleBaseline: [],
