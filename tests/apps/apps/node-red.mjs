@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fromNpm } from '../harness/npm.mjs';
+import { dependency, fromNpm } from '../harness/npm.mjs';
 import { node } from '../harness/runtimes.mjs';
 import { bearer, click, follow, see, shows, type } from '../harness/user.mjs';
 
@@ -9,7 +8,7 @@ export default {
   username: 'tester',
   install: () => fromNpm('node-red'),
   start({ folder, data, port, username, password, write }) {
-    const bcrypt = createRequire(join(folder, 'package.json'))('bcryptjs');
+    const bcrypt = dependency(folder, 'bcryptjs');
     const settings = {
       uiHost: '127.0.0.1',
       uiPort: port,

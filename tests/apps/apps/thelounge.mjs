@@ -1,15 +1,12 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fromNpm } from '../harness/npm.mjs';
+import { dependency, fromNpm } from '../harness/npm.mjs';
 import { node } from '../harness/runtimes.mjs';
 import { click, see, type } from '../harness/user.mjs';
 
-const load = (folder, name) => createRequire(join(folder, 'package.json'))(name);
-
 /** Speaks just enough socket.io to offer a token, and resolves to whether it was taken. */
 function socketAccepts({ folder, port, username }, token) {
-  const WebSocket = load(folder, 'ws');
+  const WebSocket = dependency(folder, 'ws');
   const socket = new WebSocket(`ws://127.0.0.1:${port}/socket.io/?EIO=4&transport=websocket`);
   return new Promise((resolve, reject) => {
     socket.on('error', reject);
@@ -39,7 +36,7 @@ export default {
     };
     write('config.js', `module.exports = ${JSON.stringify(settings)};`);
     write(`users/${username}.json`, {
-      password: load(folder, 'bcryptjs').hashSync(password, 11),
+      password: dependency(folder, 'bcryptjs').hashSync(password, 11),
       log: false,
     });
     // The Lounge needs Node 22, which its lock file brings for Linux on x64.

@@ -1,4 +1,5 @@
 import { cpSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { step } from '../../../scripts/setup/commands.mjs';
@@ -29,4 +30,9 @@ export function fromNpm(name) {
     const { scripts } = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'));
     if (scripts?.build) await npm(`Building ${name}`, 'run', 'build');
   });
+}
+
+/** Loads a package that came with an app. */
+export function dependency(folder, name) {
+  return createRequire(join(folder, 'package.json'))(name);
 }
