@@ -1,12 +1,12 @@
 import { describeLimit, MAX_VALUE_SIZE } from '../core/limits.js';
 import type { Surface } from '../core/schema/terms.js';
-import { HEAD_SIZE, isBinary, isMedia } from '../probe/bytes.js';
+import { HEAD_SIZE, isBinary, isBundle, isMedia } from '../probe/bytes.js';
 import type { Relay } from './relay.js';
 
 /** A file that changes while it is read fails, and has to be opened again. */
 const ATTEMPTS = 3;
 
-/** Gives nothing for a real picture, sound or font, for a file that has gone, and after reporting a gap. */
+/** Gives nothing for real media, a bundle or a file that has gone, and after reporting a gap. */
 export async function readBlob(
   relay: Relay,
   surface: Surface,
@@ -16,6 +16,7 @@ export async function readBlob(
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     try {
       const blob = await open();
+      if (isBundle(surface, blob.type, blob.size)) return undefined;
       if (isMedia(blob.type) && isBinary(await blob.slice(0, HEAD_SIZE).arrayBuffer())) return undefined;
       if (blob.size <= MAX_VALUE_SIZE) return await blob.arrayBuffer();
       relay.reportGap(surface, describeLimit(place, 'size'));

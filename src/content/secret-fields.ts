@@ -5,7 +5,7 @@ import { takesText } from './elements.js';
 export type SecretKind = 'password' | 'code';
 
 const CODE_NAME =
-  /(?:^|[^a-z])(?:t?otp|[2m]fa)(?![a-z])|one.?time|two.?factor|(?:verification|authenticator|sms).?code/;
+  /(?:^|[^a-z])(?:t?otp|[2m]fa)(?![a-z])|one.?time.?(?:code|pass)|two.?factor|(?:verification|authenticator|sms).?code/;
 const FEWEST_BOXES = 4;
 const MOST_BOXES = 12;
 

@@ -1,3 +1,4 @@
+import type { Surface } from '../core/schema/terms.js';
 import {
   apply,
   bare,
@@ -80,6 +81,19 @@ export function isMedia(contentType: string | null): boolean {
     includes(contentType, 'video/') ||
     includes(contentType, 'font/') ||
     includes(contentType, '/wasm')
+  );
+}
+
+/** A server writes a token only into a small script. A larger one is a library, full of names and sample values. */
+const LARGEST_STORED_CODE = 16_000;
+
+/** Whether a stored file is a script or style sheet that is too large to be written for one user. */
+export function isBundle(surface: Surface, contentType: string, size: number): boolean {
+  const isStore = surface === 'cacheStorage' || surface === 'indexedDB' || surface === 'fileSystem';
+  return (
+    isStore &&
+    size > LARGEST_STORED_CODE &&
+    (includes(contentType, 'javascript') || includes(contentType, '/css'))
   );
 }
 

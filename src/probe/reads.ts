@@ -1,5 +1,5 @@
 import { MAX_VALUE_SIZE } from '../core/limits.js';
-import { HEAD_SIZE, isBinary, isMedia } from './bytes.js';
+import { HEAD_SIZE, isBinary, isBundle, isMedia } from './bytes.js';
 import { bare, chain, getter, method, now } from './originals.js';
 import { emitLimit, emitUnread, type Where } from './outbox.js';
 
@@ -53,13 +53,14 @@ export function whenRead<Result>(
   void chain(read, onResult, onFailure);
 }
 
-/** `use` gets nothing for a real picture, sound or font, and for a Blob that has been reported as a gap. */
+/** `use` gets nothing for real media, a stored bundle, and a Blob that has been reported as a gap. */
 export function readBlob(where: Where, blob: Blob, use: (bytes?: ArrayBuffer) => void): void {
   const readWhole = (): void => {
     if (blobSize(blob) <= MAX_VALUE_SIZE) return whenRead(where, blobBytes(blob), use, use);
     emitLimit(where, 'size');
     use();
   };
+  if (isBundle(where.surface, blobType(blob), blobSize(blob))) return use();
   if (!isMedia(blobType(blob))) return readWhole();
   const head = blobBytes(blobSlice(blob, 0, HEAD_SIZE));
   whenRead(where, head, (bytes) => (isBinary(bytes) ? use() : readWhole()), use);

@@ -37,6 +37,7 @@ const READS = [
   'service-worker-reads-token vault/items',
   'token-in-indexeddb vault/items',
 ];
+const LATE = /first lines of the service worker .* another debugger/;
 const reading = (report) => report.findings.find(({ rule }) => rule === 'service-worker-reads-token');
 
 async function open(routes, options) {
@@ -57,7 +58,7 @@ describe('a service worker', () => {
     expect(report.serviceWorkers).toMatchObject([
       { scope: `${site.url}/narrow/`, imports: [`${site.url}/helpers.js`], watchedInside: true },
     ]);
-    expect(gapsOf(report)).toEqual([]);
+    expect(gapsOf(report).filter(({ reason }) => !LATE.test(reason))).toEqual([]);
   });
 
   test('that holds a token in memory and uses other stores raises nothing', async () => {
@@ -88,6 +89,23 @@ describe('a service worker', () => {
       'token-in-cache-storage early',
       'token-in-readable-cookie __Host-sid',
     ]);
+  });
+
+  // Puppeteer resumes each new worker too, and in a crowd it beats the probe about once in fifteen starts.
+  test('is watched from its first line or named in a gap, when many start at once', async () => {
+    const { page, audit } = await open({ '/sw.js': script('console.log(location.search.padEnd(20))') });
+    const seen = await recordObservations(chrome.browser);
+    await page.evaluate(async () => {
+      for (let round = 0; round < 10; round++) {
+        const names = ['a', 'b', 'c'].map((letter) => letter + round);
+        await Promise.all(names.map((name) => register(`/sw.js?${name}`, { scope: `/${name}/` })));
+      }
+    });
+    await audit.stop();
+    const late = (await seen('gap')).filter(
+      ({ surface, reason }) => surface === 'console' && LATE.test(reason),
+    );
+    expect((await seen('console')).length + late.length).toBe(30);
   });
 
   test('names a cache that it opened before the probe came, and one that caches.match chose', async () => {

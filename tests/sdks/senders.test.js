@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
+import { linesOf } from '../support/audits.js';
 import { html, json, script, startSite } from '../support/site.js';
 import { useBrowser } from '../support/browser.js';
 import { withAndWithout } from '../support/transparency.js';
@@ -73,4 +75,19 @@ test('ky sends the same requests with and without an audit, and the tokens in th
   expect(without).toEqual([expect.stringMatching(/^PATCH.*TOKEN/s), expect.stringMatching(/^POST.*TOKEN/)]);
   expect(audited).toEqual(without);
   expect(leaked).toEqual(['access', 'refresh']);
+});
+
+test("a cached library raises nothing, while a cached script with the user's token does", async () => {
+  const library = new URL('node_modules/@okta/okta-auth-js/dist/okta-auth-js.min.js', import.meta.url);
+  const site = await startSite({
+    '/library.js': script(readFileSync(library, 'utf8')),
+    '/user.js': ({ site: { issued } }) => script(`start("${issued[1]}")`),
+  });
+  const { page, audit } = await chrome.audited();
+  await page.goto(site.url);
+  await page.evaluate(async () => {
+    await logIn();
+    for (const name of ['library', 'user']) await (await caches.open(name)).add(`/${name}.js`);
+  });
+  expect(linesOf(await audit.stop())).toEqual(['token-in-cache-storage user']);
 });
