@@ -1,6 +1,13 @@
 import type { SetCookie } from './cookies/set-cookie.js';
 import type { Exposure, Holding } from './facts/places.js';
-import type { LoginAttempt, Logout, MissedDeletion, Refresh, RefreshRequest } from './facts/sessions.js';
+import type {
+  LoginAttempt,
+  Logout,
+  MissedDeletion,
+  Read,
+  Refresh,
+  RefreshRequest,
+} from './facts/sessions.js';
 import type { Candidate, TokenRecord } from './facts/tokens.js';
 import type { ActiveCheck, ActiveRequest, PagePolicy } from './schema/report.js';
 import type { Sensor, Surface } from './schema/surfaces.js';
@@ -43,6 +50,7 @@ export interface Facts {
   logins: LoginAttempt[];
   /** Whether the newest page shows a form to log in with. */
   showsLoginForm: boolean;
+  reads: Read[];
   refreshes: Refresh[];
   refreshRequest: RefreshRequest | null;
   logouts: Logout[];
@@ -159,6 +167,7 @@ export function createFacts(startedAt: number): Facts {
     tokenResponses: {},
     logins: [],
     showsLoginForm: false,
+    reads: [],
     refreshes: [],
     refreshRequest: null,
     logouts: [],

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createAudit, SAFE } from './engine.js';
+import { APP, createAudit, SAFE } from './engine.js';
 import { jwt, opaque } from './tokens.js';
 
 export const PASSWORD = 'correct-horse-9';
@@ -35,3 +35,15 @@ export function refresh(audit, token, { next = opaque(), ...details } = {}) {
 
 export const snapshot = (audit, surface, entries, source) =>
   audit.observe({ type: 'snapshot', surface, entries: Object.entries(entries) }, { frame: 'top', ...source });
+
+/** The same as `withTokens`, on a page that has registered a service worker. */
+export function withWorker(path, scope, text) {
+  const session = withTokens();
+  const url = APP + path;
+  session.audit.observe({
+    type: 'registrations',
+    workers: [{ url, scope: APP + scope, state: 'activated' }],
+  });
+  session.audit.take({ type: 'worker-script', worker: url, url, text });
+  return session;
+}

@@ -355,7 +355,9 @@ test("renaming a login's fields, paths and cookies changes no finding", () => {
     type(audit);
     FLOWS[flow](audit, names, (value) => LEAKS[leak](audit, value));
     const { findings, login, checklist } = audit.report();
-    const found = findings.map(({ rule, severity, tokenKinds }) => `${rule} ${severity} ${tokenKinds}`);
+    const found = findings.map(
+      ({ rule, severity, tokenKinds }) => `${rule} ${severity} ${tokenKinds.join()}`,
+    );
     return { found: found.sort(), status: login.status, items: checklist.map(({ status }) => status) };
   };
   const names = fc.uniqueArray(fc.stringMatching(/^[qz][bfkvx]{1,3}$/), { minLength: 8, maxLength: 8 });

@@ -1,107 +1,92 @@
-import { predates, type Facts, type RefreshRequest, type TokenRecord } from '../facts.js';
+import { isCredential, type Logout } from '../facts.js';
+import { isShortLived, lifeOf } from '../tokens/lifetime.js';
 import { originOf } from '../urls.js';
-import { checkCors } from './cors.js';
-import { CHECKS, isAllowed } from './plan.js';
-import { checkRateLimit } from './rate-limit.js';
-import { LiveSession, Refresher } from './refresher.js';
-import { checkReplay } from './replay.js';
+import { isAllowed, notAllowed } from './plan.js';
+import { checkRefresh } from './refresh-checks.js';
 import { Run, type ActiveTools } from './run.js';
+import { carriersOf, readsOf, type Carrier } from './sessions.js';
+import { tryCarrier, type Trial } from './verify.js';
 
-const LIVE_CHECKS = CHECKS.slice(1);
+const AFTER_LOGOUT = 'session-valid-after-logout';
+const NO_READ =
+  'The app made no GET request with its credential that is safe to repeat. Open a page that needs the login, then try again.';
 
-/**
- * The order keeps one check from spoiling the next: the logged-out session first, then those that leave the
- * live one working, then the replay that should end it, and last the series that may get the client blocked.
- */
+/** The reads come first, because the refresh checks can end the session. */
 export async function runActiveChecks(tools: ActiveTools): Promise<void> {
-  const { facts, settings } = tools;
-  const request = facts.refreshRequest;
   const run = new Run(tools);
-  if (!request)
-    return run.inconclusive(CHECKS, 'No refresh request was seen. Log in and let the app refresh once.');
-  if (!isAllowed(request.url, settings)) {
-    return run.inconclusive(
-      CHECKS,
-      `${originOf(request.url)} is not on loopback. Name it as an active origin to allow these requests.`,
-    );
+  const logout = tools.facts.logouts.at(-1);
+  if (logout) await checkAfterLogout(run, logout);
+  else run.inconclusive([AFTER_LOGOUT], 'No logout was seen. Log out, then run the checks.');
+  await verifyLiveSession(run);
+  await checkRefresh(run);
+}
+
+function allowedCarriers(
+  { tools: { facts, settings } }: Run,
+  logout?: Logout,
+): { carriers: Carrier[]; whyNone: string } {
+  const reads = readsOf(facts, logout);
+  const allowed = reads.filter(({ url }) => isAllowed(url, settings));
+  return {
+    carriers: carriersOf(facts, allowed),
+    whyNone: reads[0] ? notAllowed(originOf(reads[0].url)) : NO_READ,
+  };
+}
+
+async function verifyLiveSession(run: Run): Promise<void> {
+  for (const carrier of allowedCarriers(run).carriers) {
+    const trial = await tryCarrier(run, carrier);
+    if (!trial || trial.verdict === 'open') continue;
+    const why =
+      trial.verdict === 'closed' ? `${trial.reader.call} was refused with it too` : trial.reader.doubt;
+    const reason = `The active checks were inconclusive: ${why}.`;
+    for (const { id } of trial.tokens) run.tools.take({ type: 'active-doubt', tokenId: id, reason });
   }
-  if (request.dpop)
-    return run.inconclusive(
-      CHECKS,
-      'The refresh request is bound by DPoP, and its proof cannot be made again.',
-    );
-  await checkAll(run, request, new Refresher(run, request));
 }
 
-/** The newest refresh token of each session that this endpoint's issuer began. */
-function sessionEnds(facts: Facts, request: RefreshRequest): TokenRecord[] {
-  const issuer = facts.tokens[request.tokenId]?.issuer;
-  return Object.values(facts.tokens).filter(
-    (token) => token.kind === 'refresh' && token.confirmed && !token.successor && token.issuer === issuer,
-  );
-}
-
-async function checkAll(run: Run, request: RefreshRequest, refresher: Refresher): Promise<void> {
+async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   const { facts } = run.tools;
-  const logout = facts.logouts.at(-1);
-  // A session that earlier checks have ended would refuse anything, and so prove nothing.
-  const ends = sessionEnds(facts, request).filter((token) => !token.spentByChecks);
-  const loggedOut = logout && ends.findLast((token) => predates(token, logout));
-  const live = ends.findLast((token) => !logout || !predates(token, logout));
-  const sample = live ?? loggedOut;
-  if (sample && !refresher.withToken(sample)) {
+  const { carriers, whyNone } = allowedCarriers(run, logout);
+  const trials: Trial[] = [];
+  for (const carrier of carriers) {
+    // No logout can end a password.
+    const trial = carrier.bearer?.kind === 'password' ? undefined : await tryCarrier(run, carrier, logout);
+    if (trial) trials.push(trial);
+  }
+  const now = run.tools.now();
+  const hasRefresh = Object.values(facts.tokens).some(
+    (token) => token.kind === 'refresh' && isCredential(token),
+  );
+  // The safe pattern lets an access token run out by itself, and revokes the refresh token.
+  const runsOut = ({ tokens }: Trial): boolean =>
+    hasRefresh && tokens.every((token) => token.kind === 'access' && isShortLived(lifeOf(token), now));
+  const open = trials.filter(({ verdict }) => verdict === 'open');
+  const failed = open.find((trial) => !runsOut(trial));
+  if (failed) {
+    const { reader, tokens } = failed;
+    const reason = `After the logout, the old credential still opened ${reader.call}.`;
+    return run.conclude(AFTER_LOGOUT, 'failed', reason, tokens[0], { url: reader.read.url });
+  }
+  const hasExpired = ({ tokens }: Trial): boolean =>
+    tokens.some((token) => (lifeOf(token).expiresAt ?? Infinity) <= now);
+  // A refresh cookie opens no read, so that it cannot tell is no doubt about the session.
+  const judged = trials.filter(({ tokens }) => tokens.some(({ kind }) => kind !== 'refresh'));
+  const unclear = judged.find(
+    (trial) => trial.verdict === 'unclear' || (trial.verdict === 'closed' && hasExpired(trial)),
+  );
+  const [trial] = open.length > 0 ? open : judged;
+  if (unclear || !trial) {
+    const why =
+      unclear?.verdict === 'closed' ? 'The old credential had expired by itself' : unclear?.reader.doubt;
     return run.inconclusive(
-      CHECKS,
-      'The refresh request encodes its token in a way that cannot be repeated with another.',
+      [AFTER_LOGOUT],
+      why ? `${why}, so the logout could not be tested.` : carriers.length > 0 ? NO_READ : whyNone,
     );
   }
-
-  const afterLogout = loggedOut && (await refresher.attempt(loggedOut, 'After logout'));
-  const isRepeatable = live ? await checkLive(run, request, new LiveSession(refresher, live)) : undefined;
-  if (!live)
-    run.inconclusive(LIVE_CHECKS, 'No live session is left to check. Log in again, then run the checks.');
-
-  const rule = 'refresh-valid-after-logout';
-  if (!afterLogout)
-    run.inconclusive(
-      [rule],
-      'No logged-out session was seen. Log in, refresh and log out, then run the checks.',
-    );
-  else if (afterLogout.outcome === 'accepted')
-    run.conclude(
-      rule,
-      'failed',
-      'The refresh token of a logged-out session still got new tokens.',
-      loggedOut,
-    );
-  else if (afterLogout.outcome === 'unclear')
-    run.inconclusive([rule], `The server answered ${afterLogout.answer}.`);
-  else if (isRepeatable === false)
-    run.inconclusive(
-      [rule],
-      'The server refuses the repeated request even with a live token, so its refusal proves nothing.',
-    );
-  else
-    run.conclude(
-      rule,
-      'passed',
-      `The server answered ${afterLogout.answer} to the refresh token of a logged-out session.`,
-    );
-}
-
-/** Returns whether a repeated request works at all. */
-async function checkLive(run: Run, request: RefreshRequest, session: LiveSession): Promise<boolean> {
-  for (let rotation = 0; rotation < 2; rotation++) {
-    const { outcome, answer } = await session.advance('Rotate');
-    if (outcome === 'accepted') continue;
-    run.inconclusive(
-      LIVE_CHECKS,
-      `The server answered ${answer} to a plain repeat of the refresh, so nothing else can be judged. Log in again, then run the checks.`,
-    );
-    return false;
-  }
-  await checkCors(run, session, request.cookieName);
-  await checkReplay(run, session);
-  await checkRateLimit(run, session);
-  return true;
+  const { call, newest } = trial.reader;
+  const reason =
+    open.length > 0
+      ? `The old access token still opened ${call}, but it expires within the hour and cannot be recalled, as is usual.`
+      : `After the logout, the server refused the old credential at ${call} (${newest?.words}).`;
+  run.conclude(AFTER_LOGOUT, 'passed', reason);
 }

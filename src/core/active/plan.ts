@@ -4,6 +4,7 @@ import type { Settings } from '../schema/settings.js';
 import { isLoopback, originOf, withoutQuery } from '../urls.js';
 
 export const TITLES = {
+  'session-valid-after-logout': 'The session ends on the server at logout',
   'refresh-valid-after-logout': 'The refresh token stops working at logout',
   'cors-credentials-reflected': 'Foreign origins cannot read a refresh',
   'refresh-replay-accepted': 'A spent refresh token is refused',
@@ -15,8 +16,11 @@ export type CheckId = keyof typeof TITLES;
 export const CHECKS = Object.keys(TITLES) as CheckId[];
 
 export const RATE_SERIES = 20;
+/** Repeats of reads, to verify credentials and to test the logout. */
+export const READ_BUDGET = 60;
 /** One after logout, two to rotate, two for CORS, two rounds of replay, and the series. */
-export const REQUEST_BUDGET = 1 + 2 + 2 + 4 + RATE_SERIES;
+export const REFRESH_BUDGET = 1 + 2 + 2 + 4 + RATE_SERIES;
+export const REQUEST_BUDGET = READ_BUDGET + REFRESH_BUDGET;
 /** A reserved name, which is only ever sent as the value of an Origin header. */
 export const FOREIGN_ORIGIN = 'https://tokentrail.invalid';
 
@@ -27,22 +31,32 @@ export function isAllowed(url: string, settings: Settings): boolean {
   );
 }
 
-export function planOf({ refreshRequest: request }: Facts, settings: Settings): ActivePlan | null {
+export const notAllowed = (origin: string): string =>
+  `${origin} is not on loopback. Name it as an active origin to allow these requests.`;
+
+export function planOf({ refreshRequest: refresh, reads }: Facts, settings: Settings): ActivePlan | null {
+  const requests = [...(refresh ? [refresh] : []), ...reads.map(({ url }) => ({ method: 'GET', url }))];
+  const request = requests.find(({ url }) => !isAllowed(url, settings)) ?? requests[0];
   if (!request) return null;
+  const readSteps = [
+    'Repeat a few GET requests that the app made: with no credential, and with each cookie or token by itself.',
+    'If the audit saw a logout, repeat one with the credential from before it.',
+  ];
+  const refreshSteps = [
+    'Refresh with the token of a session that was logged out, if the audit saw one.',
+    'Refresh twice with the current token. The app is left with a spent one.',
+    ...(refresh?.cookieName === undefined
+      ? []
+      : [`Refresh with Origin set to ${FOREIGN_ORIGIN}, and to null.`]),
+    `Replay the token from two rotations back, then try the newest. If either works, do both again after ${settings.replayWaitSeconds} seconds.`,
+    `Refresh up to ${RATE_SERIES} times in a row, until the server answers 429.`,
+  ];
   return {
     method: request.method,
     url: withoutQuery(request.url),
     origin: originOf(request.url),
     allowed: isAllowed(request.url, settings),
-    budget: REQUEST_BUDGET,
-    steps: [
-      'Refresh with the token of a session that was logged out, if the audit saw one.',
-      'Refresh twice with the current token. The app is left with a spent one.',
-      ...(request.cookieName === undefined
-        ? []
-        : [`Refresh with Origin set to ${FOREIGN_ORIGIN}, and to null.`]),
-      `Replay the token from two rotations back, then try the newest. If either works, do both again after ${settings.replayWaitSeconds} seconds.`,
-      `Refresh up to ${RATE_SERIES} times in a row, until the server answers 429.`,
-    ],
+    budget: (reads.length > 0 ? READ_BUDGET : 0) + (refresh ? REFRESH_BUDGET : 0),
+    steps: [...(reads.length > 0 ? readSteps : []), ...(refresh ? refreshSteps : [])],
   };
 }

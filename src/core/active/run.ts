@@ -4,7 +4,7 @@ import type { ActiveOutcome, Facts, TokenRecord } from '../facts.js';
 import type { ActiveRequest } from '../schema/report.js';
 import type { Settings } from '../schema/settings.js';
 import { withoutQuery } from '../urls.js';
-import { REQUEST_BUDGET, TITLES, type CheckId } from './plan.js';
+import { READ_BUDGET, REFRESH_BUDGET, TITLES, type CheckId } from './plan.js';
 
 export interface OutgoingRequest {
   method: string;
@@ -34,7 +34,7 @@ export interface ActiveTools {
 /** One run of the active checks: its requests, within the budget, and its verdicts. */
 export class Run {
   readonly tools: ActiveTools;
-  #sent = 0;
+  readonly #left = { reads: READ_BUDGET, refreshes: REFRESH_BUDGET };
 
   constructor(tools: ActiveTools) {
     this.tools = tools;
@@ -46,7 +46,7 @@ export class Run {
     about: Pick<ActiveRequest, 'purpose' | 'token'>,
     spent?: TokenRecord,
   ): Promise<IncomingResponse | undefined> {
-    if (++this.#sent > REQUEST_BUDGET) return undefined;
+    if (this.#left[spent ? 'refreshes' : 'reads']-- <= 0) return undefined;
     const { method, url, headers } = request;
     const time = this.tools.now();
     this.tools.progress(about.purpose);

@@ -109,12 +109,8 @@ export class Engine {
       case 'configured':
         this.#vocabulary.configure(event.settings);
         return journal.changed();
-      case 'active-request':
-      case 'active-rotation':
-      case 'active-outcome':
-        return this.#noteActive(event);
       default:
-        return this.#trace.take(event);
+        return isActive(event) ? this.#session.experiments.take(event) : this.#trace.take(event);
     }
   }
 
@@ -130,21 +126,6 @@ export class Engine {
     if (!this.facts.paused) this.#journal.closeGap('paused');
     this.#journal.changed();
   }
-
-  #noteActive(event: ActiveEvent): void {
-    const active = (this.facts.active ??= { checks: {}, requests: [] });
-    const spent = 'spent' in event ? this.facts.tokens[event.spent ?? ''] : undefined;
-    if (spent) spent.spentByChecks = true;
-    if (event.type === 'active-request') active.requests.push(event.request);
-    else if (event.type === 'active-rotation') {
-      const [successor] = this.#learner.weigh({ ...event, type: 'rotated-by-check' });
-      if (spent) this.#session.refreshes.link(spent, successor, event.time);
-    } else {
-      const { rule, status } = event.outcome;
-      const earlier = active.checks[rule]?.status ?? 'inconclusive';
-      // A later run that could not judge leaves an earlier verdict standing.
-      if (status !== 'inconclusive' || earlier === 'inconclusive') active.checks[rule] = event.outcome;
-    }
-    this.#journal.changed();
-  }
 }
+
+const isActive = (event: AuditEvent): event is ActiveEvent => event.type.startsWith('active-');

@@ -55,6 +55,8 @@ export interface Exchange extends RequestStart {
   callSeen?: boolean;
   bodyReported?: boolean;
   replySeen?: boolean;
+  /** The response's body, until the session stage has seen it. */
+  replyValue?: unknown;
   /** The response's body says that the call failed, whatever its status. */
   replyRefuses?: boolean;
   deletesCredential?: boolean;

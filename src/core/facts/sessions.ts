@@ -61,6 +61,20 @@ export interface RefreshRequest {
   dpop: boolean;
 }
 
+/** A GET that the app made with a credential, that worked, and that is safe to repeat. */
+export interface Read {
+  url: string;
+  headers: [string, string][];
+  time: number;
+  /** The time of the logout before it, which tells the reads of one session from those of the next. */
+  since: number;
+  isPage: boolean;
+  tokenIds: string[];
+  /** The fields that the app got back. `markers`: what an answer has only with a credential. */
+  shape?: string[] | undefined;
+  markers?: string[] | undefined;
+}
+
 export interface CookieScope {
   path: string;
   domain: string | undefined;

@@ -31,6 +31,12 @@ export interface TokenRecord {
   header?: string;
   /** A reply gave it to a page that had a session cookie already. */
   besideSession?: boolean;
+  /** The cookie that holds it, with the value as the browser sends it. */
+  cookie?: { name: string; value: string };
+  /** How an active check opened the account with it, or why none could. `opensNothing`: one showed it to be no credential. */
+  proof?: string;
+  doubt?: string;
+  opensNothing?: boolean;
   /** A password that would turn up by chance. */
   common?: boolean;
   issuer?: string;
@@ -74,6 +80,11 @@ export interface Candidate {
 /** Whether a token is part of a session, rather than a secret that only leads to one or goes with one. */
 export function isCredential({ kind, dormant }: TokenRecord): boolean {
   return !dormant && kind !== 'password' && kind !== 'link' && kind !== 'csrf';
+}
+
+/** Whether a request that carries a token may be let in for it. With Basic authentication, that is the password. */
+export function opensAccount({ kind, login }: TokenRecord): boolean {
+  return kind === 'password' ? login !== undefined : kind !== 'link' && kind !== 'csrf';
 }
 
 /** Names such as "refresh token 2", counted for each kind in the order of appearance. */

@@ -1,5 +1,6 @@
 import { isCredential, type TokenRecord } from '../facts.js';
 import { isServiceKey } from '../rules/parties.js';
+import { survivorsOf } from '../rules/survivors.js';
 import type { RuleContext } from '../rules/rule.js';
 import type { ChecklistItem } from '../schema/report.js';
 import { KEEPING_SURFACES } from '../schema/surfaces.js';
@@ -108,19 +109,28 @@ function rotation(context: RuleContext): Evidence {
   };
 }
 
-function cleanLogout({ facts }: RuleContext): Evidence {
-  const logout = facts.logouts.at(-1);
+function cleanLogout(context: RuleContext): Evidence {
+  const { logouts, active } = context.facts;
+  const logout = logouts.at(-1);
   if (!logout?.settled)
     return {
       missing:
         'No logout was seen. Log out while the audit runs, and mark the logout if it is not recognised.',
     };
-  const browser = `After the logout${logout.url ? ` at ${logout.url}` : ''}, no token was left in the browser or sent again.`;
-  const server = facts.active?.checks['refresh-valid-after-logout'];
-  if (server?.status === 'passed') return { passed: `${browser} ${server.reason}` };
-  return {
-    passed: `${browser} Only the browser was checked: the active checks test whether the server ended the session.`,
-  };
+  // Anything else that is left is a finding that fails this item.
+  const left =
+    survivorsOf(context, logout).length > 0
+      ? 'only a cookie that no longer works was left'
+      : 'no token was left in the browser or sent again';
+  const browser = `After the logout${logout.url ? ` at ${logout.url}` : ''}, ${left}.`;
+  const checks = [active?.checks['session-valid-after-logout'], active?.checks['refresh-valid-after-logout']];
+  const passed = checks.flatMap((check) =>
+    check?.status === 'passed' && check.time >= logout.time ? check.reason : [],
+  );
+  const server =
+    passed.join(' ') ||
+    'Only the browser was checked: the active checks test whether the server ended the session.';
+  return { passed: `${browser} ${server}` };
 }
 
 export const ITEMS: Item[] = [

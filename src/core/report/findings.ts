@@ -87,6 +87,7 @@ function merge(
   const isConfirmed =
     (tokens.length === 0 || tokens.some(({ confirmed }) => confirmed)) &&
     !drafts.every(({ inferred }) => inferred);
+  const proof = tokens.findLast((token) => token.proof)?.proof;
   const presence = drafts.map(({ present }) => present);
   return {
     rule: rule.id,
@@ -103,9 +104,10 @@ function merge(
     title: rule.title,
     summary: lead.summary(subject || 'a token').replaceAll(lead.location || location, () => location),
     why: rule.why,
-    fix: advice?.fix ?? rule.fix,
+    fix: advice?.fix ?? lead.fix ?? rule.fix,
     ...(advice && { sdk: advice.sdk }),
     sources: rule.sources,
+    ...(proof && { verified: true, proof }),
     count: Math.max(
       1,
       drafts.reduce((sum, { count }) => sum + count, 0),
@@ -168,7 +170,10 @@ export function collectFindings(
     }
   }
   all.sort(
-    ({ finding: a }, { finding: b }) => rank(a.severity) - rank(b.severity) || a.firstSeen - b.firstSeen,
+    ({ finding: a }, { finding: b }) =>
+      rank(a.severity) - rank(b.severity) ||
+      Number(!a.verified) - Number(!b.verified) ||
+      a.firstSeen - b.firstSeen,
   );
   return { all, links, crashed };
 }

@@ -14,6 +14,7 @@ function withdrawalTest(facts: Facts, settings: Settings): (token: TokenRecord) 
   );
   return (token) => {
     if (token.names?.some((name) => notTokens.has(name.toLowerCase()))) return true;
+    if (token.proof !== undefined || token.opensNothing) return token.proof === undefined;
     const login = logins.get(token.login ?? 0);
     if (!login || token.kind === 'password') return false;
     if (token.fallback) {
@@ -106,6 +107,10 @@ export function standingFacts(facts: Facts, settings: Settings): Facts {
     })),
     issuedCookies: mapRecord(facts.issuedCookies, withIds),
     tokenResponses: mapRecord(facts.tokenResponses, withIds),
+    active: facts.active && {
+      ...facts.active,
+      checks: mapRecord(facts.active.checks, (check) => withId(check)[0] ?? check),
+    },
     refreshes: facts.refreshes.flatMap(withId),
     logouts: facts.logouts.map((logout) => ({ ...logout, survivors: logout.survivors.flatMap(withId) })),
   };

@@ -1,12 +1,9 @@
 import type { TokenRecord } from '../facts.js';
 import { joseOf } from '../tokens/jwt.js';
+import { durationInWords, SHORT_LIFETIME_SECONDS } from '../tokens/lifetime.js';
 import { issuersOf } from './parties.js';
 import type { Draft, Rule } from './rule.js';
 import { SOURCES } from './sources.js';
-
-const HOUR = 3600;
-/** For clocks that disagree, and providers that backdate `iat`. */
-const SLACK = 30;
 
 /** In seconds; undefined when nothing that the audit saw says. */
 function lifetimeOf(token: TokenRecord): number | undefined {
@@ -16,11 +13,6 @@ function lifetimeOf(token: TokenRecord): number | undefined {
   if (typeof exp === 'number') return exp - (typeof iat === 'number' ? iat : start);
   if (token.expiresAt !== undefined) return token.expiresAt / 1000 - start;
   return token.noExpiryStated || jose?.format === 'jwt' ? Infinity : undefined;
-}
-
-function inWords(seconds: number): string {
-  if (seconds >= 48 * HOUR) return `${Math.round(seconds / (24 * HOUR))} days`;
-  return seconds >= 2 * HOUR ? `${Math.round(seconds / HOUR)} hours` : `${Math.round(seconds / 60)} minutes`;
 }
 
 export const accessTokenLongLived: Rule = {
@@ -36,9 +28,9 @@ export const accessTokenLongLived: Rule = {
     Object.values(facts.tokens).flatMap((token): Draft[] => {
       const seconds =
         token.kind === 'access' && token.firstSeen >= facts.clearedAt ? lifetimeOf(token) : undefined;
-      if (seconds === undefined || seconds <= HOUR + SLACK) return [];
+      if (seconds === undefined || seconds <= SHORT_LIFETIME_SECONDS) return [];
       const origin = issuersOf(token)[0] ?? facts.appOrigins[0] ?? '';
-      const lasts = seconds === Infinity ? 'has no expiry' : `lasts ${inWords(seconds)}`;
+      const lasts = seconds === Infinity ? 'has no expiry' : `lasts ${durationInWords(seconds)}`;
       const time = token.firstSeen;
       const summary = (): string => `An access token from ${origin} ${lasts}.`;
       return [

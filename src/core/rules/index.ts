@@ -38,6 +38,7 @@ import { tokenInWindowName } from './token-in-window-name.js';
 import { tokenInFileSystem } from './token-in-file-system.js';
 import { passwordInCookie } from './password-in-cookie.js';
 import { sessionNotRenewed } from './session-not-renewed.js';
+import { sessionValidAfterLogout } from './session-valid-after-logout.js';
 import type { Rule } from './rule.js';
 
 export const RULES: readonly Rule[] = [
@@ -81,4 +82,5 @@ export const RULES: readonly Rule[] = [
   tokenInFileSystem,
   passwordInCookie,
   sessionNotRenewed,
+  sessionValidAfterLogout,
 ];

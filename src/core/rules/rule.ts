@@ -27,8 +27,9 @@ export interface Draft extends Place {
   lastSeen: number;
   stack: string;
   present: boolean | null;
-  /** Replaces the rule's default. */
+  /** Replace the rule's defaults. */
   severity?: Severity | undefined;
+  fix?: string;
   /** The claim is an inference, however sure the token is. */
   inferred?: boolean | undefined;
   worker?: string | undefined;

@@ -28,7 +28,7 @@ export const tokenSurvivesLogout: Rule = {
   group: 'lifecycle',
   severity: 'high',
   severityNote:
-    'medium in the markup or a global variable; low for a session cookie that the app has since turned away',
+    'medium in the markup or a global variable; low for a session cookie that the app has since turned away, and info once the active checks have shown that',
   fails: ['clean-logout'],
   raisedWhen: 'Once a logout has settled, a token is still in a store or cookie, or is still being sent.',
   why: 'The user believes that the session is over, while the next person at the browser, or any script, can pick it up.',
@@ -47,14 +47,20 @@ export const tokenSurvivesLogout: Rule = {
           surface === 'request'
             ? `sent to ${location}`
             : `in ${surface === 'cookie' ? 'the cookie' : SURFACE_TABLE[surface].name} "${location}"`;
+        const isClosed = context.facts.active?.checks['session-valid-after-logout']?.status === 'passed';
         const isDead =
           surface === 'cookie' &&
           context.token(tokenId)?.kind === 'session' &&
-          logout.turnedAwayAt !== undefined &&
-          !isSetAgain(survivor, logout);
+          (isClosed || (logout.turnedAwayAt !== undefined && !isSetAgain(survivor, logout)));
         const note = noteOf(survivor, logout) + (isDead ? ' The app no longer treats it as a session.' : '');
         return {
-          severity: isDead ? 'low' : surface === 'dom' || surface === 'globals' ? 'medium' : undefined,
+          severity: isDead
+            ? isClosed
+              ? 'info'
+              : 'low'
+            : surface === 'dom' || surface === 'globals'
+              ? 'medium'
+              : undefined,
           surface,
           origin,
           location,

@@ -62,5 +62,6 @@ export const RULE_IDS = [
   'token-in-file-system',
   'password-in-cookie',
   'session-not-renewed',
+  'session-valid-after-logout',
 ] as const;
 export type RuleId = (typeof RULE_IDS)[number];

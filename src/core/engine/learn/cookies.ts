@@ -179,7 +179,13 @@ function* lessonOf(cookie: SetCookie, exchange: Exchange, known: Knowledge): Gen
   const inner = tokensIn(cookie, known);
   const wrapped = inner.find(({ kind }) => kind === 'refresh') ?? inner[0];
   if (wrapped && !inner.some((token) => token.value === value) && !jose)
-    return yield { ...confirmationOf(wrapped, time), name, issuedIn, cookie };
+    return yield {
+      ...confirmationOf(wrapped, time),
+      name,
+      issuedIn,
+      cookie,
+      ...(wrapped.kind === 'password' && { earnsLogin: exchange }),
+    };
   if (!value || (!httpOnly && stemOf(name) !== name && !ledger.isNewValue(value))) return;
 
   const previous = predecessorOf(cookie, exchange);

@@ -48,7 +48,7 @@ export type Evidence =
       exchange: Exchange;
       name: string;
       value: string;
-      wasInReply(value: string): boolean;
+      wasInReply: (value: string) => boolean;
     }
   | { type: 'kept-cookies'; login: LoginAttempt; cookies: SetCookie[] }
   | {
@@ -57,17 +57,19 @@ export type Evidence =
       username: string | undefined;
       time: number;
       reason: string;
-      wasInReply(value: string): boolean;
+      wasInReply: (value: string) => boolean;
     }
   | { type: 'link'; url: string; time: number }
   /** A whole request. `sourceOf` gives the origin of a reply that held a value. */
   | {
       type: 'request';
       exchange: Exchange;
-      sourceOf(value: string): string | undefined;
+      sourceOf: (value: string) => string | undefined;
       wasSeenBefore: WasSeenBefore;
     }
   | { type: 'answered'; exchange: Exchange }
+  /** An active check opened the account with this value, sent as `cookie` or else in a header. */
+  | { type: 'opened'; value: string; cookie?: string | undefined; time: number }
   | { type: 'refresh-grant'; exchange: Exchange; value: string }
   /** A refresh that spent or issued this token has worked. */
   | { type: 'refreshed'; exchange: Exchange; value: string }

@@ -12,7 +12,7 @@ import { fromKeptCookies, fromOldCookie, fromSetCookies } from './cookies.js';
 import type { Evidence, Knowledge, Lessons, Reply, SourcedLesson } from './evidence.js';
 import type { Ledger } from './ledger.js';
 import { fromDocument, fromReply, fromTokensInReply, noteCandidates } from './replies.js';
-import { fromRefresh, fromRequestHeader } from './requests.js';
+import { fromProof, fromRefresh, fromRequestHeader } from './requests.js';
 import { fromName, fromShapes } from './values.js';
 
 /** The one place that decides what is a credential. The later stages only hand it evidence. */
@@ -64,6 +64,8 @@ export class Learner implements Knowledge {
         return fromKeptCookies(evidence, this);
       case 'password':
         return fromPassword(evidence);
+      case 'opened':
+        return fromProof(evidence, this);
       case 'link':
         return fromLink(evidence, this);
       case 'answered':

@@ -4,7 +4,9 @@ import { isPlausibleToken, isPossibleToken, withoutScheme } from '../../tokens/s
 import { originOf, withoutQuery } from '../../urls.js';
 import { headerOf } from '../exchange.js';
 import type { EvidenceOf, Knowledge, Lessons } from './evidence.js';
-import { Certainty } from './ledger.js';
+import { Certainty, confirmationOf } from './ledger.js';
+import { mayBeCandidate } from './candidates.js';
+import { lessonOf } from './presented.js';
 
 /** What a request shows to be a credential by using it as one. */
 
@@ -55,4 +57,21 @@ export function* fromRefresh(
     reason: `It is traded for new tokens at ${withoutQuery(url)}.`,
     details: { issuer: originOf(url), ...byCheck },
   };
+}
+
+export function* fromProof(
+  { value, cookie, time }: EvidenceOf<'opened'>,
+  { ledger, candidates }: Knowledge,
+): Lessons {
+  const token = ledger.get(value);
+  const candidate = candidates.values.get(value);
+  const kind = cookie === undefined ? 'access' : 'session';
+  if (token) yield confirmationOf(token, time);
+  else if (candidate)
+    yield lessonOf(candidate, kind, cookie === undefined ? 'in a header' : 'as a cookie', time);
+  // A session can also need a cookie that is no secret, such as the user's name.
+  else if (mayBeCandidate(value)) {
+    const reason = `The session does not work without the cookie "${cookie}".`;
+    yield { value, kind, certainty: Certainty.hinted, confirmed: true, time, name: cookie ?? '', reason };
+  }
 }

@@ -1,4 +1,4 @@
-import type { LoginAttempt, Route, Source } from '../../facts.js';
+import type { LoginAttempt, Route, Source, TokenRecord } from '../../facts.js';
 import type { Observation, ObservationOf } from '../../schema/observation.js';
 import { originOf } from '../../urls.js';
 import type { AuditEvent } from '../events.js';
@@ -164,6 +164,10 @@ export class Trace {
     this.#cookies.review(exchange);
     this.#tracer.learner.weigh({ type: 'answered', exchange });
     noteTokenResponse(this.#journal, exchange);
+  }
+
+  confirmCookie(name: string, token: TokenRecord): void {
+    this.#cookies.confirm(name, token);
   }
 
   keepCookies(login: LoginAttempt): void {

@@ -1,4 +1,5 @@
 import { keyOf, remember } from '../../collections.js';
+import { secretOf } from '../../cookies/credential.js';
 import {
   isDeletion,
   parseCookieHeader,
@@ -66,12 +67,24 @@ export class IssuedCookies {
     }
   }
 
+  /** Records a cookie that only an active check has shown to be a credential. */
+  confirm(name: string, token: TokenRecord): void {
+    for (const record of Object.values(this.#journal.facts.cookies)) {
+      const { value, setBy, setAt, httpOnly, issuedAs } = record;
+      if (record.name !== name || issuedAs || secretOf(value, false) !== token.value) continue;
+      record.tokenId = token.id;
+      if (httpOnly) token.httpOnlyCookie = name;
+      if (setBy) this.#record({ ...setBy.attributes, value }, token, setBy.url, record, setAt);
+    }
+  }
+
   /** `cookies` is the browser's jar as it was at `time`. */
   sync(cookies: BrowserCookie[], time: number): void {
     this.#learner.ledger.beginValue('cookie', 'the cookie jar');
     for (const [cookie, record] of this.#jar.sync(cookies, time)) {
       const [token] = this.#learner.weigh({ type: 'old-cookie', cookie, origin: record.origin, time });
       if (token) record.tokenId = token.id;
+      if (token) token.cookie ??= { name: cookie.name, value: cookie.value };
       if (token && !token.dormant) this.#record(cookie, token, null, record, time);
     }
   }
@@ -90,6 +103,7 @@ export class IssuedCookies {
     const effectivePath = scopeOf(cookie, url ?? origin).path;
     const flags = [Number(httpOnly), Number(secure), sameSite?.toLowerCase()];
     const key = keyOf(origin, name, ...flags, domain, effectivePath, rejection?.replace(/\d+ bytes/, ''));
+    token.cookie ??= { name, value: cookie.value };
     if (record) Object.assign(record, { tokenId: token.id, issuedAs: key });
     if (
       facts.paused ||

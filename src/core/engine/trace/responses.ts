@@ -85,6 +85,7 @@ export function readReplyBody(
   const expiryFields: Holder = {};
   if (exchange) {
     exchange.replySeen = true;
+    exchange.replyValue = body;
     if (!reader.worker) exchange.page ??= reader.url;
     tracer.journal.touched.add(exchange);
   }

@@ -1,0 +1,14 @@
+import { expect, test } from 'vitest';
+import { withCookie } from '../../support/logins.js';
+
+test.each([
+  ['sid', 'Path=/', ['low']],
+  ['sid', 'Path=/auth; Domain=app.example', ['low']],
+  ['sid', 'Path=/auth', []],
+  ['__Host-sid', 'Secure; Path=/', []],
+])('%s with %s gives %j', (name, attributes, severities) => {
+  const findings = withCookie(name, attributes).audit.findings('cookie-too-broad');
+  expect(findings.map(({ severity }) => severity)).toEqual(severities);
+  // The response set the cookie, so no line of the page is blamed.
+  expect(findings.filter(({ frame }) => frame)).toEqual([]);
+});

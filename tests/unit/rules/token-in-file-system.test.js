@@ -1,0 +1,30 @@
+import { expect, test } from 'vitest';
+import { snapshot, withTokens } from '../../support/logins.js';
+import { opaque } from '../../support/tokens.js';
+
+const put = (audit, value) => snapshot(audit, 'fileSystem', { 'backup.json': value });
+
+test.each([
+  ['refresh', 'high'],
+  ['access', 'medium'],
+])('the %s token is %s', (kind, severity) => {
+  const session = withTokens();
+  put(session.audit, session[kind]);
+  expect(session.ownLines()).toEqual([`${severity} token-in-file-system backup.json`]);
+});
+
+test('a random id is not raised', () => {
+  const { audit, ownLines } = withTokens();
+  put(audit, opaque());
+  expect(ownLines()).toEqual([]);
+});
+
+test('a token that has gone stays a finding, and one that has not survives a logout', () => {
+  const { audit, access } = withTokens();
+  put(audit, access);
+  audit.logOut();
+  expect(audit.findings('token-survives-logout')).toHaveLength(1);
+  snapshot(audit, 'fileSystem', {});
+  expect(audit.findings('token-in-file-system')).toMatchObject([{ present: false }]);
+  expect(audit.findings('token-survives-logout')).toEqual([]);
+});
