@@ -27,7 +27,11 @@ export const observationSchema = z.discriminatedUnion('type', [
   messages.extend({ type: z.enum(['broadcast', 'broadcast-received']), location: text }),
   /** Sent by window or port. `target` is the target origin of a window message. */
   messages.extend({ type: z.literal('post'), target: text.optional(), peer: text.optional() }),
-  messages.extend({ type: z.literal('post-received'), via: z.enum(['window', 'port']), peer: text }),
+  messages.extend({
+    type: z.literal('post-received'),
+    via: z.enum(['window', 'port', 'self', 'upward']),
+    peer: text,
+  }),
   /** Many cross-origin calls in a row, and whether they had "*" or other target origins. */
   base.extend({ type: z.literal('post-burst'), wildcard: z.boolean(), other: z.boolean() }),
   /** A request's call site. */

@@ -43,10 +43,11 @@ function reportPost(fields: string, value: Serialized): void {
   emitValue({ type: 'post', surface: 'postMessage', place: 'a message', fields }, value);
 }
 
-function reportReceived(event: Event, via: 'window' | 'port', peer: string): void {
+function reportReceived(event: Event, via: 'window' | 'port' | 'self' | 'upward', peer: string): void {
   const fields = field('via', via) + field('peer', peer);
   const sighting: Sighting = { type: 'post-received', surface: 'postMessage', place: 'a message', fields };
   emitValue(sighting, serialize(eventData(event)), '');
+  if (via === 'self' || via === 'upward') return;
   const ports = eventPorts(event);
   for (let index = 0; index < ports.length; index++) {
     peers.set(ports[index], peer);
@@ -55,15 +56,27 @@ function reportReceived(event: Event, via: 'window' | 'port', peer: string): voi
   }
 }
 
+const BURST_CALLS = 50;
+const BURST_MS = 100;
+const { parent: ownParent, opener: ownOpener } = globalThis;
+let ownMessages = { start: 0, count: 0 };
+
 function onWindowMessage(event: Event): void {
   if (!event.isTrusted) return;
   const origin = eventOrigin(event);
-  const isForeign = origin !== ownOrigin || (origin === 'null' && eventSource(event) !== globalThis);
-  if (isForeign) reportReceived(event, 'window', origin);
+  const source = eventSource(event);
+  const isSelf = source === globalThis;
+  if (origin !== ownOrigin || (origin === 'null' && !isSelf)) return reportReceived(event, 'window', origin);
+  // Within one origin, a message matters only if its sender would post it to whoever opened or framed it.
+  if (!isSelf)
+    return source && (source === ownParent || source === ownOpener)
+      ? undefined
+      : reportReceived(event, 'upward', origin);
+  // A page that is not framed is its own parent. Schedulers post to themselves by the thousand.
+  if (now() - ownMessages.start > BURST_MS) ownMessages = { start: now(), count: 0 };
+  if (++ownMessages.count <= BURST_CALLS && ownParent === source) reportReceived(event, 'self', origin);
 }
 
-const BURST_CALLS = 50;
-const BURST_MS = 100;
 let burst = { start: 0, calls: 0, wildcards: 0 };
 
 /** The debugger's breakpoint costs more than the call itself, so in a burst it is asked to stand aside. */
