@@ -23,6 +23,8 @@ describe('a logout is', () => {
     ['a plain logout path', ({ call }) => call('/auth/sign-out')],
     ['one even if the token goes on working', ({ call }) => (call('/logout'), call('/me'))],
     ['a logout under a tenant', ({ call }) => call('/4bf92f3577b34da6a3ce929d0e0e4736/oauth2/logout')],
+    ["a form's button", ({ call }) => call('/', { body: form({ logout: 'Leave' }) })],
+    ['an RPC method', ({ call }) => call('/rpc', { body: { method: 'auth.delete_session' } })],
     ['a mutation', ({ call }) => call('/graphql', mutation('userLogout'))],
     [
       'a request that revokes the credential',
@@ -56,6 +58,10 @@ describe('a logout is', () => {
         refresh(audit, old),
         call('/revoke', { body: form({ token: old }) })
       ),
+    ],
+    [
+      'a tracked event',
+      ({ audit }) => audit.exchange('https://stats.example/e', { body: { action: 'logout' } }),
     ],
     ['a password prompt', ({ audit }) => showForm(audit)],
     ['dropping a token, with no form', ({ audit }) => audit.remove('access')],

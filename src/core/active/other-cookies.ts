@@ -50,7 +50,7 @@ export async function judgeOthers(
     const candidate = tools.facts.candidates.find(({ value, doubt }) => doubt && header[1].includes(value));
     if (!candidate) continue;
     const verdict = await reader.try({ label: `header ${header[0]}`, headers: [header] });
-    if (verdict === 'open') reader.prove(candidate.value, 'alone');
+    if (verdict === 'open') reader.prove(candidate.value);
     else if (verdict === 'closed') clear(candidate.value);
   }
   // Refresh cookies, and those of other servers on the same host, do their work elsewhere.
@@ -68,7 +68,12 @@ export async function judgeOthers(
     if (together === 'closed') clear(valueOf(cookie));
     else if (together === 'unclear') return;
     else if (rest.length === 1 || (await test([cookie])) === 'open')
-      reader.prove(valueOf(cookie), 'alone', cookie.pair[0]);
-    else if ((await test(rest.filter((other) => other !== cookie))) === 'open') clear(valueOf(cookie));
+      reader.prove(valueOf(cookie), cookie.pair[0]);
+    else {
+      const partners = rest.filter((other) => other !== cookie);
+      const without = await test(partners);
+      if (without === 'open') clear(valueOf(cookie));
+      else if (without === 'closed') reader.prove(valueOf(cookie), cookie.pair[0], partners);
+    }
   }
 }

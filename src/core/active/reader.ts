@@ -112,12 +112,20 @@ export class Reader {
     return shown * 2 > this.#markers.length ? 'open' : shown === 0 ? 'closed' : 'unclear';
   }
 
-  /** Records that a value has opened this read. `how`: alone, or with what. */
-  prove(value: string, how: string, cookie?: string): void {
+  /** Records that a value has opened this read: in a header, or as `cookie`, with `others` beside it. */
+  prove(value: string, cookie?: string, others: Cookie[] = []): void {
+    const how = others.length > 0 ? `together with the ${offerOf(others).label}` : 'alone';
     const { control } = this;
     const refusal = control?.kind === 'refused' ? `was ${control.words}` : "had none of the account's data";
     const proof = `This value, ${how}, opened ${this.call}. Without it, the answer ${refusal}.`;
-    this.#run.tools.take({ type: 'active-proof', value, cookie, proof, time: this.#run.tools.now() });
+    this.#run.tools.take({
+      type: 'active-proof',
+      value,
+      cookie,
+      proof,
+      isAlone: others.length === 0,
+      time: this.#run.tools.now(),
+    });
   }
 
   /** Why `try` could not tell. */

@@ -1,4 +1,6 @@
 import { labelsOf, type Facts, type Logout, type TokenRecord } from '../facts.js';
+import { hintedKind } from '../tokens/names.js';
+import { isUnguessable } from '../tokens/unguessable.js';
 import { judgeOthers } from './other-cookies.js';
 import { offerOf, Reader, valueOf, type Cookie, type Verdict } from './reader.js';
 import type { Run } from './run.js';
@@ -42,7 +44,7 @@ export async function tryCarrier(
     const verdict = await reader.try(offer);
     const tokens = bearer ? [bearer] : cookies.flatMap(({ token }) => token ?? []);
     if (verdict === 'open') {
-      if (bearer) reader.prove(bearer.value, 'alone');
+      if (bearer) reader.prove(bearer.value);
       return {
         verdict,
         reader,
@@ -58,7 +60,8 @@ export async function tryCarrier(
       };
     }
     // A read that the app made with a header too is refused to the cookies alone, whatever they are worth.
-    const isFair = bearer !== undefined || reader.credentialHeaders.length === 0;
+    const isFair =
+      bearer !== undefined || reader.credentialHeaders.length === 0 || tokens.some(({ proof }) => proof);
     if (verdict === 'closed' && isFair) return { verdict, reader, tokens };
     if (isFair) trial ??= { verdict: 'unclear', reader, tokens };
   }
@@ -76,7 +79,12 @@ async function findSession(
   const { facts } = run.tools;
   const isDoubted = (cookie: Cookie): boolean =>
     facts.candidates.some(({ value, doubt }) => doubt && value === valueOf(cookie));
-  const suspects = cookies.filter((cookie) => cookie.token || isDoubted(cookie)).slice(0, MOST_COOKIES);
+  // A session cookie from before the login can go on beside those that the login set.
+  const mayBeKeptSession = (cookie: Cookie): boolean =>
+    hintedKind(cookie.pair[0]) !== undefined && isUnguessable(valueOf(cookie));
+  const suspects = cookies
+    .filter((cookie) => cookie.token || isDoubted(cookie) || mayBeKeptSession(cookie))
+    .slice(0, MOST_COOKIES);
   let session: Cookie[] | undefined = cookies.length === 1 ? cookies : undefined;
   for (const cookie of session ? [] : suspects) {
     if ((await reader.try(offerOf([cookie]))) !== 'open') continue;
@@ -93,9 +101,12 @@ async function findSession(
     if (cookies.length > MOST_COOKIES) return suspects.flatMap(({ token }) => token ?? []);
   }
   for (const cookie of session) {
-    const others = session.filter((each) => each !== cookie);
-    const how = others.length > 0 ? `together with the ${offerOf(others).label}` : 'alone';
-    if (valueOf(cookie)) reader.prove(valueOf(cookie), how, cookie.pair[0]);
+    if (valueOf(cookie))
+      reader.prove(
+        valueOf(cookie),
+        cookie.pair[0],
+        session.filter((each) => each !== cookie),
+      );
   }
   // After a logout, a cookie that opens nothing may only have been revoked.
   if (!logout) await judgeOthers(run, reader, page, { session, cookies, suspects });

@@ -28,7 +28,7 @@ export function nameOfField(holder: Holder, key: string, holderName: string): st
       break;
     }
   }
-  return /token|jwt/i.test(key) && !/token|jwt/i.test(name) ? `${name} ${key}` : name || key;
+  return /token|jwt/i.test(key) && !/token|jwt/i.test(name) ? `${name} ${key}`.trim() : name || key;
 }
 
 // Both start at the separator and look back, which keeps them linear. Percent-encoding leaves ' as it is.

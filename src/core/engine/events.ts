@@ -47,7 +47,14 @@ export type ActiveEvent =
   /** An active check's refresh was answered with a new refresh token. */
   | { type: 'active-rotation'; spent: string; value: string; url: string; time: number }
   /** A value opened the account. `cookie`: the name that it was sent under. */
-  | { type: 'active-proof'; value: string; cookie?: string | undefined; proof: string; time: number }
+  | {
+      type: 'active-proof';
+      value: string;
+      cookie?: string | undefined;
+      proof: string;
+      isAlone: boolean;
+      time: number;
+    }
   /** A value was shown to open nothing. */
   | { type: 'active-cleared'; value: string }
   | { type: 'active-doubt'; tokenId: string; reason: string }

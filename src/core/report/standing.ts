@@ -13,7 +13,12 @@ function withdrawalTest(facts: Facts, settings: Settings): (token: TokenRecord) 
     ),
   );
   return (token) => {
-    if (token.names?.some((name) => notTokens.has(name.toLowerCase()))) return true;
+    if (
+      token.names?.some((name) =>
+        [name, name.replace(/.* /, '')].some((each) => notTokens.has(each.toLowerCase())),
+      )
+    )
+      return true;
     if (token.proof !== undefined || token.opensNothing) return token.proof === undefined;
     const login = logins.get(token.login ?? 0);
     if (!login || token.kind === 'password') return false;

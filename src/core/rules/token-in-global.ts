@@ -14,10 +14,11 @@ export const tokenInGlobal: Rule = {
   fix: 'Keep the token in a variable inside a module or a function. Do not put the store or client that holds it on window.',
   sources: [SOURCES.cwe668],
   check: (context) =>
-    storedIn(
-      context,
-      'globals',
-      (name) => name,
-      (kinds) => (kinds.includes('refresh') || kinds.includes('session') ? 'medium' : 'low'),
-    ),
+    storedIn(context, 'globals', (name) => name).map((draft) => {
+      // What the server rendered into a script is raised there, and the global is only its result.
+      const rendered = context.exposures('dom').filter(({ location }) => location.startsWith('script'));
+      const isLongLived = (id: string): boolean => /refresh|session/.test(context.token(id)?.kind ?? '');
+      const isNews = draft.tokenIds.some((id) => isLongLived(id) && !rendered.some(({ hits }) => hits[id]));
+      return { ...draft, severity: isNews ? 'medium' : 'low' };
+    }),
 };

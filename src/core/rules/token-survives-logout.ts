@@ -1,7 +1,8 @@
 import type { CookieScope, Logout, Survivor } from '../facts.js';
 import { SURFACE_TABLE } from '../schema/surfaces.js';
+import type { Severity } from '../schema/terms.js';
 import { subject } from './drafts.js';
-import type { Draft, Rule } from './rule.js';
+import type { Draft, Rule, RuleContext } from './rule.js';
 import { SOURCES } from './sources.js';
 import { survivorsOf } from './survivors.js';
 
@@ -22,13 +23,37 @@ function noteOf(survivor: Survivor, logout: Logout): string {
   return ` The logout deleted it with ${scopeOf(missedDeletion.deleted)}, but it was set with ${scopeOf(missedDeletion.set)}. A deletion has to repeat both.`;
 }
 
+/** Many servers end a session and leave its cookie in the browser, where it opens nothing. */
+function judge(
+  context: RuleContext,
+  survivor: Survivor,
+  logout: Logout,
+): { severity?: Severity; note: string } {
+  const { surface, tokenId, missedDeletion } = survivor;
+  const note = noteOf(survivor, logout);
+  const token = context.token(tokenId);
+  if (surface === 'dom' || surface === 'globals') return { severity: 'medium', note };
+  if (surface !== 'cookie' || token?.kind !== 'session') return { note };
+  const check = context.facts.active?.checks['session-valid-after-logout'];
+  if (check?.status === 'passed')
+    return { severity: 'info', note: `${note} The server no longer accepts it.` };
+  if (isSetAgain(survivor, logout)) return { note };
+  if (logout.turnedAwayAt !== undefined)
+    return { severity: 'low', note: `${note} The app no longer treats it as a session.` };
+  // One that outlasts the browser is kept to log the user in again.
+  const isHalf = logout.deletedCookie && !missedDeletion && token.expiresAt === undefined;
+  return isHalf
+    ? { severity: 'low', note: ' The logout deleted another cookie, which the session may need as well.' }
+    : { note };
+}
+
 export const tokenSurvivesLogout: Rule = {
   id: 'token-survives-logout',
   title: 'Token survives logout',
   group: 'lifecycle',
   severity: 'high',
   severityNote:
-    'medium in the markup or a global variable; low for a session cookie that the app has since turned away, and info once the active checks have shown that',
+    'medium in the markup or a global variable; low for a session cookie that seems to open nothing any more, and info once the active checks have shown that',
   fails: ['clean-logout'],
   raisedWhen: 'Once a logout has settled, a token is still in a store or cookie, or is still being sent.',
   why: 'The user believes that the session is over, while the next person at the browser, or any script, can pick it up.',
@@ -47,20 +72,9 @@ export const tokenSurvivesLogout: Rule = {
           surface === 'request'
             ? `sent to ${location}`
             : `in ${surface === 'cookie' ? 'the cookie' : SURFACE_TABLE[surface].name} "${location}"`;
-        const isClosed = context.facts.active?.checks['session-valid-after-logout']?.status === 'passed';
-        const isDead =
-          surface === 'cookie' &&
-          context.token(tokenId)?.kind === 'session' &&
-          (isClosed || (logout.turnedAwayAt !== undefined && !isSetAgain(survivor, logout)));
-        const note = noteOf(survivor, logout) + (isDead ? ' The app no longer treats it as a session.' : '');
+        const { severity, note } = judge(context, survivor, logout);
         return {
-          severity: isDead
-            ? isClosed
-              ? 'info'
-              : 'low'
-            : surface === 'dom' || surface === 'globals'
-              ? 'medium'
-              : undefined,
+          severity,
           surface,
           origin,
           location,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { createAudit, SAFE } from '../../support/engine.js';
+import { APP, createAudit, SAFE } from '../../support/engine.js';
 import { withCookie } from '../../support/logins.js';
-import { signIn } from '../../support/read-server.js';
+import { readServer, signIn } from '../../support/read-server.js';
 import { jwt, opaque } from '../../support/tokens.js';
 
 function visit(answer, next = {}) {
@@ -44,4 +44,14 @@ test('not where a user who has logged in gives the password again', () => {
   signIn(audit, { reply: {} });
   audit.get('/me');
   expect(audit.lines()).toEqual([]);
+});
+
+test('the active checks find a kept session beside a new cookie', async () => {
+  const audit = createAudit({ activeOrigins: [APP] });
+  const kept = `__Host-sid=${opaque()}`;
+  audit.navigate('/', { cookies: [`${kept}; ${SAFE}`], form: true });
+  signIn(audit, { cookies: [`__Host-y=${opaque()}; ${SAFE}`] });
+  audit.get('/me');
+  await audit.check(readServer(({ cookie }) => cookie?.includes(kept)).send);
+  expect(audit.lines()).toEqual(['medium session-not-renewed __Host-sid']);
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { SAFE } from '../../support/engine.js';
+import { createAudit, SAFE } from '../../support/engine.js';
 import { bearer, withCookie, withTokens } from '../../support/logins.js';
+import { signIn } from '../../support/read-server.js';
 import { jwt, opaque } from '../../support/tokens.js';
 
 const DELETION = { cookies: [`__Host-sid=; Max-Age=0; ${SAFE}`] };
@@ -74,4 +75,14 @@ test('the tokens of the next login are no survivors', () => {
   audit.store('k', access);
   audit.settle();
   expect(survivorsOf(audit)).toEqual([]);
+});
+
+test.each([
+  ['ends with the browser', '', 'low'],
+  ['outlasts the browser, as remember-me does', '; Max-Age=9999999', 'high'],
+])('beside a deleted cookie, one that %s', (_, lifetime, severity) => {
+  const audit = createAudit();
+  signIn(audit, { cookies: [`__Host-sid=${opaque()}; ${SAFE}`, `__Host-z=${opaque()}; ${SAFE}${lifetime}`] });
+  audit.logOut(DELETION);
+  expect(audit.findings('token-survives-logout')).toMatchObject([{ severity, location: '__Host-z' }]);
 });

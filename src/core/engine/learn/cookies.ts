@@ -207,7 +207,7 @@ function* lessonOf(cookie: SetCookie, exchange: Exchange, known: Knowledge): Gen
     kind: reissued?.kind ?? named ?? previous?.kind ?? (backsAccessToken ? 'refresh' : 'session'),
     certainty: reissued?.certainty ?? certainty,
     confirmed: true,
-    isRole: same?.kind === 'access' && same.certainty < Certainty.named,
+    isRole: same?.kind === 'access' && (same.certainty < Certainty.named || named === 'session'),
     time,
     name,
     reason: `${withoutQuery(url)} set it as the cookie "${name}".`,

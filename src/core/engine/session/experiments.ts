@@ -38,7 +38,15 @@ export class Experiments {
           const first = facts.tokens[token.reissues?.id ?? ''];
           for (const each of first?.kind === 'session' ? [first, token] : [token])
             Object.assign(each, { proof: event.proof, fallback: false });
-          if (event.cookie !== undefined) this.#trace.confirmCookie(event.cookie, token);
+          if (event.cookie === undefined) continue;
+          this.#trace.confirmCookie(event.cookie, token);
+          const keeper = facts.logins.findLast(
+            ({ cookies, hasPassword, refusal }) => hasPassword && !refusal && cookies?.includes(token.value),
+          );
+          const wasAnonymous = Object.values(facts.cookies).some(
+            ({ tokenId, setBy }) => tokenId === token.id && setBy,
+          );
+          if (keeper && event.isAlone && wasAnonymous && token.login === undefined) token.keptBy = keeper.id;
         }
         return;
       case 'active-cleared': {

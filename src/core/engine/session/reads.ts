@@ -11,7 +11,9 @@ const MOST_READS = 40;
 const LONGEST_REPLY = 20_000;
 /** Some apps change things on a GET. */
 const ACTION =
-  /\b(?:log ?(?:out|off)|sign ?(?:out|off)|end ?session|delete|remove|destroy|clear|purge|confirm|verify|activate|(?:un)?subscribe|revoke|reset|magic|redeem|consume|accept|approve|reject|cancel|refresh|renew|rotate|authorize|callback|send|create|add|update|set|save|toggle|enable|disable|mark|start|stop|restart|run|pay|checkout|export|download|poll|action|cmd|do|op)\b/;
+  /\b(?:log ?(?:out|off)|sign ?(?:out|off)|end ?session|delete|remove|destroy|clear|purge|confirm|verify|activate|(?:un)?subscribe|revoke|reset|magic|redeem|consume|accept|approve|reject|cancel|refresh|renew|rotate|authorize|callback|send|create|add|update|set|save|toggle|enable|disable|mark|start|stop|restart|run|pay|checkout|export|download|poll)\b/;
+const OPERATION = /^(?:action|cmd|command|do|op|task)$/i;
+const LOOKS = /^(?:show|view|list|get|read|index)/i;
 const READABLE = /^$|json|html|xml|text\/plain|x-component/;
 
 function isSafeToRepeat(exchange: Exchange): boolean {
@@ -35,12 +37,15 @@ function isSafeToRepeat(exchange: Exchange): boolean {
     return false;
   if ([...issued].some(([token, via]) => via === 'cookie' && token.kind === 'refresh')) return false;
   if ([...carried.values()].some((via) => via === 'path' || via === 'query')) return false;
-  const { pathname = '', search = '', searchParams = [] } = parseUrl(url) ?? {};
-  // An unguessable parameter may be a code that works once.
-  return (
-    !ACTION.test(wordsOf(pathname + search)) &&
-    ![...searchParams].some(([, value]) => value.length >= 16 && isUnguessable(value))
-  );
+  const { pathname = '', searchParams = [] } = parseUrl(url) ?? {};
+  const acts = ([name, value]: [string, string]): boolean =>
+    ACTION.test(wordsOf(name)) ||
+    (OPERATION.test(name)
+      ? !LOOKS.test(value)
+      : !/^(?:id|name|q)$/.test(name) && ACTION.test(wordsOf(value))) ||
+    // An unguessable parameter may be a code that works once.
+    (value.length >= 16 && isUnguessable(value));
+  return !ACTION.test(wordsOf(pathname)) && ![...searchParams].some(acts);
 }
 
 /** Keeps the reads that the app made with a credential and that worked, for the active checks to repeat. */

@@ -1,6 +1,6 @@
 import { wordsOf } from '../../tokens/names.js';
 import { isUnguessable } from '../../tokens/unguessable.js';
-import { isCallback, parseUrl } from '../../urls.js';
+import { isCallback, parseUrl, siteOf } from '../../urls.js';
 import { isScripted, type Exchange } from '../exchange.js';
 
 /** What a request says that it is for. The session stage weighs this against what follows. */
@@ -11,6 +11,8 @@ const IDENTITY_FIELD = /^(?:user|user ?name|email|login|identity|identifier)$/;
 const THING_FIELD = /(?<!client )\b(?:ids?|keys?|uuid|name|email)$/;
 const LOGIN_PATH = /\b(?:log ?[io]n|sign ?[iu][np]|authenticate|callback|tokens?|sessions?|refresh|renew)$/;
 const LOGOUT_WORDS = /\b(?:log ?(?:out|off)|sign ?(?:out|off)|end ?session|session end)\b/;
+const OPERATION_FIELD = /^(?:action|do|op|operation|method|cmd|command|task|act)$/;
+const LOGOUT_OPERATION = /^(?:\w+ )?(?:log ?(?:out|off)|sign ?(?:out|off)|(?:end|delete|destroy) session)$/;
 const REVOKE_WORDS = /\b(?:revoke|revocation)\b/;
 /** The words of a revocation that names nothing but the caller's own session. */
 const OWN_SESSION =
@@ -29,6 +31,13 @@ function readOperation(exchange: Exchange, words: string, deletes = false): void
   }
 }
 
+/** An app with one address for everything names the operation in a field, or on the form's button. */
+function isLogoutField({ url, initiator = url, method }: Exchange, words: string, value: unknown): boolean {
+  const operation = OPERATION_FIELD.test(words) && typeof value === 'string' ? wordsOf(value) : undefined;
+  const isButton = method !== 'GET' && typeof value === 'string' && /^(?:log|sign) ?(?:out|off)$/.test(words);
+  return (isButton || LOGOUT_OPERATION.test(operation ?? '')) && siteOf(url) === siteOf(initiator);
+}
+
 export function readField(exchange: Exchange, name: string, value: unknown, inBody: boolean): void {
   if (name.length > 40 || value === '' || value === null) return;
   const words = wordsOf(name);
@@ -39,7 +48,7 @@ export function readField(exchange: Exchange, name: string, value: unknown, inBo
   } else if (words === 'token type hint') exchange.ending ??= 'revocation';
   else if (words === 'query' && typeof value === 'string')
     readOperation(exchange, wordsOf(MUTATION.exec(value)?.[1] ?? ''));
-  else if (!inBody && value === 'logout') exchange.ending = 'logout';
+  else if (isLogoutField(exchange, words, value)) exchange.ending = 'logout';
   else if (inBody && SECRET_FIELD.test(words)) exchange.isLogin ||= !exchange.isRefreshGrant;
   else if (inBody && (IDENTITY_FIELD.test(words) || words === 'code')) exchange.suggestsLogin = true;
   if (exchange.ending === 'revocation' && THING_FIELD.test(words)) exchange.namesThing = true;
