@@ -51,20 +51,22 @@ export class ServedDocument {
     for (const { addedNodes } of records) {
       for (let index = 0; index < addedNodes.length; index++) {
         const node = addedNodes[index];
-        if (node instanceof HTMLInputElement) this.#typed.note(node);
-        if (node instanceof Element && (!isByScript || node.localName === 'meta')) this.#read(node);
+        if (!(node instanceof Element)) continue;
+        if (node instanceof HTMLInputElement && node.type === 'password') this.#typed.note(node);
+        if (!isByScript || node.localName === 'meta') this.#read(node);
       }
     }
     this.#report(isLast);
   }
 
   #read(element: Element): void {
-    this.#readOpenScript(true);
+    if (this.#open) this.#readOpenScript(true);
     this.#open = undefined;
     const get = (name: string): string => Element.prototype.getAttribute.call(element, name) ?? '';
     const isInput = element instanceof HTMLInputElement;
     const isMeta = element instanceof HTMLMetaElement;
     if (element.localName === 'script' && !get('src')) this.#open = { script: element, reported: 0 };
+    if (!Element.prototype.hasAttributes.call(element)) return;
     if (isMeta && element.httpEquiv.toLowerCase() === 'content-security-policy')
       this.#policy ??= element.content;
     const field = isMeta ? element.content : isInput && element.type === 'hidden' ? get('value') : '';

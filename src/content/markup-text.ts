@@ -15,7 +15,7 @@ export function withoutMedia(text: string): string {
 
 /** Whether the text has a long word that no person would write: one with a digit, or with mixed case. */
 export function hasRandomWord(text: string): boolean {
-  return text.match(LONG_WORD)?.some((word) => /\d|[a-z][A-Z]/.test(word)) ?? false;
+  return text.length >= 12 && (text.match(LONG_WORD) ?? []).some((word) => /\d|[a-z][A-Z]/.test(word));
 }
 
 /** The outline of a drawing is long, and is only numbers. */

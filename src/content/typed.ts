@@ -5,9 +5,9 @@ import { boxesOf, secretKindOf } from './secret-fields.js';
 /** A call this soon after a keystroke is taken for one that the page makes anyway, while the user types on. */
 const TYPING_MS = 1000;
 /** Up to this many elements, looking into every shadow root is cheap enough for each call and click. */
-const SMALL_PAGE = 1000;
-const LIKELY_FIELDS =
-  'input[type=password], input[autocomplete*=current-password], input[autocomplete*=one-time-code]';
+const SMALL_PAGE = 500;
+/** On a larger page, calls look for new fields in at most a hundredth of the time. */
+const REST_FACTOR = 100;
 
 interface Field {
   /** What the user last entered, until it is reported. The page may clear or remove the field first. */
@@ -35,6 +35,7 @@ function usernameFor(secret: HTMLInputElement): string | undefined {
 export class TypedSecrets {
   readonly #relay: Relay;
   readonly #fields = new Map<HTMLInputElement, Field>();
+  #restUntil = 0;
 
   constructor(relay: Relay) {
     this.#relay = relay;
@@ -79,7 +80,8 @@ export class TypedSecrets {
 
   /** The page is sending `body`, and may have filled a field by script. */
   onCall(body: string): void {
-    this.#findAndReport(
+    if (performance.now() >= this.#restUntil) this.#find();
+    this.report(
       (value, { enteredAt }, input) =>
         Date.now() - enteredAt > TYPING_MS ||
         value.length === input.maxLength ||
@@ -102,12 +104,18 @@ export class TypedSecrets {
     }
   }
 
-  #findAndReport(isWhole?: Parameters<TypedSecrets['report']>[0]): void {
+  #findAndReport(): void {
+    this.#find();
+    this.report();
+  }
+
+  #find(): void {
+    const started = performance.now();
     const isSmall = !document.getElementsByTagName('*').item(SMALL_PAGE);
     const inputs = isSmall
       ? inputsBelow(document)
-      : document.querySelectorAll<HTMLInputElement>(LIKELY_FIELDS);
+      : document.querySelectorAll<HTMLInputElement>('input[type=password]');
     for (const input of inputs) this.note(input);
-    this.report(isWhole);
+    this.#restUntil = isSmall ? 0 : started + (performance.now() - started) * REST_FACTOR;
   }
 }
