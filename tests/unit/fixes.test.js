@@ -222,6 +222,19 @@ describe('a cookie', () => {
   });
 });
 
+test.each([
+  [['password'], [/^Send the password only/]],
+  [
+    ['refresh', 'password'],
+    [/^Send the password only/, /^Keep the access token/],
+  ],
+  [['session'], [/^Keep the session token only/]],
+  [['access'], [/^Keep the access token/]],
+])('the advice for a stored %j fits the kind', (tokenKinds, advice) => {
+  const [fix] = fixes([stored('a', 'key', { tokenKinds, fix: 'Keep the access token in a variable.' })]);
+  expect(fix.advice).toEqual(advice.map((pattern) => expect.stringMatching(pattern)));
+});
+
 describe('the order', () => {
   const order = (...input) => fixes(...input).map(({ findingIds }) => findingIds[0]);
 

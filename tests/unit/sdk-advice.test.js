@@ -56,3 +56,14 @@ test.each([
   const advice = sdkAdvice({ rule, surface, location: `https://app.example${path}`, cookieNames });
   expect(advice).toEqual(sdk && { sdk, fix: expect.stringContaining('session callback') });
 });
+
+test('Auth.js is not blamed for a password in the page', () => {
+  const inPage = {
+    rule: 'token-in-dom',
+    surface: 'dom',
+    location: 'input',
+    cookieNames: ['authjs.session-token'],
+  };
+  expect(sdkAdvice({ ...inPage, tokenKinds: ['password'] })).toBeUndefined();
+  expect(sdkAdvice({ ...inPage, tokenKinds: ['access'] }).sdk).toBe('Auth.js');
+});

@@ -1,6 +1,7 @@
 import { sdkOption } from '../rules/sdk-advice.js';
 import type { Cookie, Finding, Fix, SavedReport } from '../schema/report.js';
 import { isAtLeast, SEVERITIES } from '../schema/terms.js';
+import { adviceOf } from './advice.js';
 import { describeCookieFix, isAboutSetCookie, localhostNoteOf } from './cookies.js';
 import { groupFindings, type Group } from './grouping.js';
 import { KINDS_BY_HARM, titleOf } from './titles.js';
@@ -51,7 +52,7 @@ function describe(
   );
   return {
     title: titleOf(lead, causes),
-    advice: [...new Set(advised.map(({ fix }) => fix))],
+    advice: [...new Set(advised.flatMap(adviceOf))],
     ...(change && { change }),
   };
 }

@@ -1,5 +1,5 @@
 import type { Finding } from '../schema/report.js';
-import type { Surface } from '../schema/terms.js';
+import type { Surface, TokenKind } from '../schema/terms.js';
 
 /** A library's default name for a place, and the library's own setting that keeps tokens out of it. */
 interface KnownPlace {
@@ -172,6 +172,7 @@ interface AdviceRequest extends Place {
   rule: string;
   /** The names of the app's credential cookies. */
   cookieNames?: readonly string[];
+  tokenKinds?: readonly TokenKind[];
 }
 
 function knownPlace({ surface, location }: Place): KnownPlace | undefined {
@@ -181,9 +182,12 @@ function knownPlace({ surface, location }: Place): KnownPlace | undefined {
 function libraryOf({
   rule,
   cookieNames = [],
+  tokenKinds,
   ...place
 }: AdviceRequest): Pick<KnownPlace, 'sdk' | 'fix'> | undefined {
   if (PLACE_RULES.has(rule)) return knownPlace(place);
+  // A password or a session cookie's value in the page did not come from the session callback.
+  if (tokenKinds && !tokenKinds.some((kind) => ['access', 'refresh', 'id'].includes(kind))) return undefined;
   const isAuthJs =
     AUTH_JS.endpoint.test(place.location) || cookieNames.some((name) => AUTH_JS.cookie.test(name));
   return isAuthJs && AUTH_JS.rules.has(rule) ? AUTH_JS : undefined;
