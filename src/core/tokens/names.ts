@@ -60,7 +60,7 @@ const UNAMBIGUOUS: [RegExp, TokenKind][] = [
  * A label ends with what it labels, as in "Got the access token:". A sentence that goes on after the token, as in
  * "No access token yet; trace", is about something else.
  */
-function isProse(name: string): boolean {
+export function isProse(name: string): boolean {
   const text = name.slice(-LONGEST_NAME).trim();
   if (!/\s/.test(text)) return false;
   const words = wordsOf(text).replace(/ (?:is|was|value|received|issued|stored|saved|[sod])$/, '');
@@ -74,7 +74,7 @@ function isProse(name: string): boolean {
 export function kindOfName(name: string): TokenKind | undefined {
   const words = wordsOf(name);
   if (!words.includes('token') && !words.includes('jwt')) return undefined;
-  if (HARMLESS.test(words) || isProse(name)) return undefined;
+  if (HARMLESS.test(words)) return undefined;
   for (const [pattern, kind] of UNAMBIGUOUS) {
     const match = pattern.exec(words);
     if (match) return ABOUT_A_TOKEN.test(words.slice(match.index + match[0].length)) ? undefined : kind;
@@ -96,6 +96,6 @@ export function hintedKind(name: string): TokenKind | undefined {
   const stated = kindOfName(name);
   if (stated) return stated;
   const words = wordsOf(name);
-  if (HARMLESS.test(words) || isProse(name)) return undefined;
+  if (HARMLESS.test(words)) return undefined;
   return SUGGESTIVE.find(([pattern]) => pattern.test(words))?.[1];
 }
