@@ -1,11 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { CODE_STEPS, LEFT_ALONE, WAYS_IN, WAYS_OUT } from '../fixtures/login-pages.js';
 import { findBrowser, logIn, logOut, useBrowser } from '../support/browser.js';
 import { ACCOUNT, FORM, startLoginSite, TOTP_SECRET } from '../support/login-site.js';
-import { scratch } from '../support/scratch.js';
 import { TEST_HOSTS } from '../support/site.js';
 
 // The tests mostly wait for pages to calm down.
@@ -177,39 +177,40 @@ describe.concurrent('side by side', () => {
         /"Log out" was pressed, but the app still looks logged in/,
       );
     }));
-});
 
-test('the screenshot of a failure is the same whatever was typed or echoed', async () => {
-  const folder = scratch();
-  const echo = `<input id="u"><input id="p" type="password"><button onclick="p.type = 'text'; $('output').innerHTML = 'Wrong: <b>' + p.value">Log in</button><p><output role="alert"></output>`;
-  const shoot = async ([username, password]) => {
-    const screenshot = join(folder, `${username}.png`);
-    await onSite(echo, async (page) => {
-      expect((await failureOf(logIn(page, { username, password, screenshot }))).message).toContain(
-        screenshot,
-      );
-      expect(await page.evaluate('getComputedStyle(p).color')).toBe('rgb(0, 0, 0)');
-    });
-    return readFileSync(screenshot);
-  };
-  const [one, other] = await Promise.all(
-    [
-      ['ann', 'first-secret'],
-      ['robert', 'a much longer one'],
-    ].map(shoot),
-  );
-  expect(one.subarray(1, 4).toString()).toBe('PNG');
-  expect(one.equals(other)).toBe(true);
-});
+  test('the screenshot of a failure is the same whatever was typed or echoed', async ({ onTestFinished }) => {
+    const folder = mkdtempSync(join(tmpdir(), 'tokentrail-test-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const echo = `<input id="u"><input id="p" type="password"><button onclick="p.type = 'text'; $('output').innerHTML = 'Wrong: <b>' + p.value">Log in</button><p><output role="alert"></output>`;
+    const shoot = async ([username, password]) => {
+      const screenshot = join(folder, `${username}.png`);
+      await onSite(echo, async (page) => {
+        expect((await failureOf(logIn(page, { username, password, screenshot }))).message).toContain(
+          screenshot,
+        );
+        expect(await page.evaluate('getComputedStyle(p).color')).toBe('rgb(0, 0, 0)');
+      });
+      return readFileSync(screenshot);
+    };
+    const [one, other] = await Promise.all(
+      [
+        ['ann', 'first-secret'],
+        ['robert', 'a much longer one'],
+      ].map(shoot),
+    );
+    expect(one.subarray(1, 4).toString()).toBe('PNG');
+    expect(one.equals(other)).toBe(true);
+  });
 
-test('both work on a page of Playwright', async () => {
-  const site = await startLoginSite({ '/': WAYS_IN['closed shadow roots'] });
-  const browser = await chromium.launch({ executablePath: findBrowser() });
-  onTestFinished(() => browser.close().then(site.close));
-  const page = await browser.newPage();
-  await page.goto(site.url);
-  await logIn(page, ACCOUNT);
-  expect(site.isLoggedIn).toBe(true);
-  await logOut(page, { selector: 'text=Log out' });
-  expect(site.isLoggedIn).toBe(false);
+  test('both work on a page of Playwright', async ({ onTestFinished }) => {
+    const site = await startLoginSite({ '/': WAYS_IN['closed shadow roots'] });
+    const browser = await chromium.launch({ executablePath: findBrowser() });
+    onTestFinished(() => browser.close().then(site.close));
+    const page = await browser.newPage();
+    await page.goto(site.url);
+    await logIn(page, ACCOUNT);
+    expect(site.isLoggedIn).toBe(true);
+    await logOut(page, { selector: 'text=Log out' });
+    expect(site.isLoggedIn).toBe(false);
+  });
 });

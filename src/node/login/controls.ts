@@ -25,11 +25,11 @@ function isWholly(text: string, phrase: RegExp): boolean {
 function loginScore(control: Control): number {
   const { label, kind, target } = control;
   const isOtherWay =
-    says(control, words.SOCIAL) || words.SOCIAL.test(`${lastStepOf(target)} ${hostWords(control)}`);
+    says(control, words.SOCIAL) || words.SOCIAL.test(`${lastStepOf(target)} ${otherOriginOf(control)}`);
   if (isOtherWay || words.LOG_OUT.test(label) || words.PASSWORDLESS.test(label)) return 0;
   const extra = words.extraWords(label, words.LOG_IN);
   if (kind === 'text') return extra === 0 ? 1 : 0;
-  if (extra === 0) return 10;
+  if (extra === 0) return otherOriginOf(control) ? 9.5 : 10;
   if (words.OTHER_PURPOSE.test(label) || /history|help|trouble|how to|settings|log\b(?! ?[io]n)/i.test(label))
     return 0;
   const namesPassword = words.PASSWORD.test(label) || words.USERNAME.test(label);
@@ -41,8 +41,8 @@ function loginScore(control: Control): number {
   return /\b(?:log|sign) ?in\b/.test(control.hints) && !words.ASIDE.test(label) && label.length < 3 ? 4 : 0;
 }
 
-/** The host that a link leaves for. */
-function hostWords({ target, origin }: Control): string {
+/** The origin that a link leaves for; empty if it stays. */
+function otherOriginOf({ target, origin }: Control): string {
   return target && originOf(target) !== origin ? originOf(target) : '';
 }
 

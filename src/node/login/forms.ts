@@ -149,7 +149,9 @@ function hasOtherPurpose({ main, submit }: LoginForm, view: View): boolean {
   if (group.filter(isPassword).length > 1) return true;
   if (submit && signsUp(submit.label)) return true;
   const action = routeOf(submit?.target || main.action);
-  if (signsUp(action.split('/').findLast(Boolean) ?? '')) return true;
+  // "/sessions/create" logs in.
+  if (signsUp(action.split('/').findLast(Boolean) ?? '') && !/session|token|log_?in/i.test(action))
+    return true;
   const isNew = main.autocomplete.includes('new-password');
   // Login forms use "new-password" too, to keep the browser from filling them in.
   if (submit && words.LOG_IN.test(submit.label)) return isNew && signsUp(main.heading);
@@ -157,7 +159,13 @@ function hasOtherPurpose({ main, submit }: LoginForm, view: View): boolean {
   if (signsUp(main.heading)) return true;
   if (words.LOG_IN.test(`${main.heading} ${action}`)) return false;
   const asksForMore = group.filter((field) => !isCode(field)).length > 3;
-  return isNew || asksForMore || says(main, words.NEW_PASSWORD) || signsUp(routeOf(view.url));
+  return (
+    isNew ||
+    asksForMore ||
+    signsUp(`${main.formHints} ${submit?.hints}`) ||
+    says(main, words.NEW_PASSWORD) ||
+    signsUp(routeOf(view.url))
+  );
 }
 
 function passwordForms(view: View): LoginForm[] {
@@ -176,7 +184,16 @@ export function findPasswordForm(view: View): LoginForm | undefined {
   const forms = passwordForms(view).filter((form) => !hasOtherPurpose(form, view));
   return ranked(forms, ({ main, submit }) => {
     const byWord = words.LOG_IN.test(submit?.label ?? '') ? 2 : 0;
-    return 1 + byWord + (submit?.isInDialog ? 3 : 0) + (main.isSkipped ? 0 : 1);
+    const byMarkup =
+      main.autocomplete.includes('current-password') || words.LOG_IN.test(main.formHints) ? 1 : 0;
+    // Of two forms in an unknown language, the login is the shorter.
+    return (
+      1 / groupOf(main, view).length +
+      byWord +
+      byMarkup +
+      (submit?.isInDialog ? 3 : 0) +
+      (main.isSkipped ? 0 : 1)
+    );
   })[0];
 }
 

@@ -71,6 +71,7 @@ export class Tab {
     }
     const read = (frameId: string): Promise<View> => act(this.#send, frameId, 'read', frameId);
     const top = await read(this.#mainFrameId);
+    if (top.frames.length === 0) return top;
     const { frameTree } = await this.#send<{ frameTree: FrameTree }>('Page.getFrameTree');
     const reads = await Promise.allSettled(ownFrames(frameTree).slice(1).map(read));
     const inner = reads.flatMap((each) => (each.status === 'fulfilled' ? each.value : []));

@@ -37,6 +37,7 @@ export class Typist {
 
   async send(find: FindForm): Promise<Sent> {
     const visitor = this.#visitor;
+    visitor.stayHere();
     for (let round = 0; round < MAX_TYPING_ROUNDS; round++) {
       const view = await visitor.calmView(round === 0 ? 0 : 500);
       const form = find(view);

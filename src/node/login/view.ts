@@ -31,6 +31,8 @@ export interface Field extends Part {
   isSkipped: boolean;
   /** The URL that its form is sent to. */
   action: string;
+  /** The hints of its form's own markup. */
+  formHints: string;
   /** The nearest heading above it. */
   heading: string;
   /** The text of the block that holds it and a button. */

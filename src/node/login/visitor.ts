@@ -14,7 +14,8 @@ import { Tab } from './tab.js';
 import type { Control, Part, View } from './view.js';
 
 const DEFAULT_TIMEOUT_MS = 60_000;
-const POLL_MS = 60;
+const POLL_MS = 80;
+const LONGEST_POLL_MS = 400;
 /** How long a page that does nothing is given to show what is awaited. */
 const MAX_PATIENCE_MS = 10_000;
 /** A page that polls or animates is never calm, so it counts as calm this much later. */
@@ -98,6 +99,16 @@ export class Visitor {
     return this.tab !== this.#tabs[0];
   }
 
+  /** The page itself, also while a popup is in front of it. */
+  async viewBehind(): Promise<View | undefined> {
+    return this.#tabs[0]?.view().catch(() => undefined);
+  }
+
+  /** Until the next press, no new popup is followed. */
+  stayHere(): void {
+    this.#hasPressed = false;
+  }
+
   leavePopups(): void {
     this.#tabs.splice(1);
   }
@@ -140,14 +151,17 @@ export class Visitor {
   ): Promise<Result> {
     for (;;) {
       const { tab } = this;
+      const lookedAt = Date.now();
       const view = await tab.view().catch(() => undefined);
+      // Reading a large page takes its thread, so the page gets as much time for itself.
+      const pause = Math.min(Math.max(POLL_MS, Date.now() - lookedAt), LONGEST_POLL_MS);
       this.#signal.throwIfAborted();
       if (view && tab === this.tab) {
         this.#remember(view);
         const result = await judge(view);
         if (result !== undefined) return result;
       }
-      await delay(POLL_MS);
+      await delay(pause);
     }
   }
 
@@ -230,7 +244,7 @@ export class Visitor {
       page.off('dialog', onDialog);
     });
     const tab = await Tab.open(page, this.#signal);
-    if (this.#signal.aborted) return tab.close();
+    if (this.#signal.aborted || (this.#tabs.length > 0 && !this.#hasPressed)) return tab.close();
     this.#cleanUps.push(() => tab.close());
     this.#tabs.push(tab);
   }

@@ -38,7 +38,13 @@ export class WayIn {
     const visitor = this.#visitor;
     visitor.step = 'looking for the login form';
     for (;;) {
-      const [move, view] = await visitor.until((each) => {
+      const [move, view] = await visitor.until(async (each) => {
+        // A popup is not the way in if the page itself now asks for the password.
+        const behind = visitor.isInPopup ? await visitor.viewBehind() : undefined;
+        if (behind && findPasswordForm(behind)) {
+          visitor.leavePopups();
+          return undefined;
+        }
         const next = this.#nextMove(withoutDisabled(each));
         return next && ([next, each] as const);
       });

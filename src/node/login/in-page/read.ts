@@ -94,6 +94,7 @@ export function readDocument(dom: Dom, frameId: string, picked?: Element): View 
       isReadOnly: input.readOnly,
       isSkipped: input.tabIndex < 0 || input.closest('[aria-hidden=true]') !== null,
       action: actionOf(input, parents),
+      formHints: hintsOf([formOf(input, parents) ?? []].flat()),
       heading,
       around: block ? dom.textOf(block) : '',
     };
