@@ -128,6 +128,13 @@ describe('the leaky demo', () => {
       'refresh-not-rate-limited',
       'refresh-replay-accepted',
       'refresh-valid-after-logout',
+      'session-valid-after-logout',
+    ]);
+  });
+
+  test('shows that its stored access token opens the account', () => {
+    expect(findingsOf(runs.leaky.final, 'token-in-session-storage')).toMatchObject([
+      { verified: true, proof: expect.stringContaining('alone, opened GET /api/notes') },
     ]);
   });
 });
@@ -144,7 +151,7 @@ describe('the hardened demo', () => {
     const report = runs.hardened.final;
     expect(report.checklist.filter(({ status }) => status !== 'passed')).toEqual([]);
     expect(report.activeChecks.checks.filter(({ status }) => status !== 'passed')).toEqual([]);
-    expect([report.checklist.length, report.activeChecks.checks.length]).toEqual([9, 5]);
+    expect([report.checklist.length, report.activeChecks.checks.length]).toEqual([9, 6]);
     expect(report.policies).toMatchObject([
       { trustedTypes: true, contentSecurityPolicy: expect.stringContaining("default-src 'self'") },
     ]);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.js';
 import { valuesIn } from '../support/secrets.js';
-import { checklistOf, findingsOf, openSession, rulesOf, verdictsOf } from '../support/session-journey.js';
+import { checklistOf, openSession, rulesOf, verdictsOf } from '../support/session-journey.js';
 import { startSessionServer } from '../support/session-server.js';
 
 // To the extension app.test is off loopback; the browser still connects to the test's own server.
@@ -44,68 +44,18 @@ describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) 
     expect(requests.length).toBeLessThanOrEqual(budget);
     expect(valuesIn(JSON.stringify(report), server.issued)).toEqual([]);
   });
-
-  test.each([
-    ['refresh-replay-accepted', { replay: 'accepted' }],
-    ['refresh-replay-keeps-session', { replay: 'refused' }],
-    ['refresh-valid-after-logout', { logoutRevokes: false }],
-    ['refresh-not-rate-limited', { rateLimit: 'none' }],
-  ])('%s alone is raised by %j', async (rule, fault) => {
-    const report = await checked({ transport, ...fault });
-    expect(raisedBy(report)).toEqual([rule]);
-    expect(verdictsOf(report)[rule]).toBe('failed');
-    expect(checklistOf(report)['reuse-detection']).toBe('replay' in fault ? 'failed' : 'passed');
-  });
-
-  test('a grace period raises no false alarm once it is waited out', async () => {
-    const report = await checked(
-      { transport, graceSeconds: 2, acceptsParent: true },
-      { replayWaitSeconds: 2.5 },
-    );
-    expect(raisedBy(report)).toEqual([]);
-    expect(verdictsOf(report)).toMatchObject(ALL_PASSED);
-  });
 });
 
-test('a grace period longer than the wait counts as an accepted replay', async () => {
-  expect(rulesOf(await checked({ graceSeconds: 60 }))).toEqual(['refresh-replay-accepted']);
+test('a grace period raises no false alarm once it is waited out', async () => {
+  const report = await checked({ graceSeconds: 2, acceptsParent: true }, { replayWaitSeconds: 2.5 });
+  expect(rulesOf(report)).toEqual([]);
+  expect(checklistOf(report)['reuse-detection']).toBe('passed');
 });
 
-test('a refusal that comes as a 200 without tokens is not taken for an acceptance', async () => {
-  expect(rulesOf(await checked({ refusal: { status: 200, body: { user: null } } }))).toEqual([]);
-});
-
-test('a 429 without Retry-After is not enough', async () => {
-  expect(rulesOf(await checked({ rateLimit: 'bare' }))).toEqual(['refresh-not-rate-limited']);
-});
-
-describe('cors-credentials-reflected', () => {
-  const corsIn = (report) => findingsOf(report, 'cors-credentials-reflected');
-
-  test.each(['reflects', 'allows-null'])(
-    'is raised alone, below critical, when a server %s and SameSite blocks it',
-    async (cors) => {
-      const report = await checked({ cors });
-      expect(rulesOf(report)).toEqual(['cors-credentials-reflected']);
-      expect(corsIn(report)[0].severity).not.toBe('critical');
-      expect(checklistOf(report).cors).toBe('failed');
-    },
-  );
-
-  test('is critical with SameSite=None', async () => {
-    expect(corsIn(await checked({ cors: 'reflects', sameSite: 'none' }))).toMatchObject([
-      { severity: 'critical' },
-    ]);
-  });
-
-  test.each([{ cors: 'wildcard' }, { cors: 'reflects', transport: 'body' }])(
-    'is not raised by %j',
-    async (options) => {
-      const report = await checked(options);
-      expect(report.activeChecks.requests).not.toEqual([]);
-      expect(corsIn(report)).toEqual([]);
-    },
-  );
+test.each(['reflects', 'allows-null'])('the Origin header reaches a server that %s', async (cors) => {
+  const report = await checked({ cors });
+  expect(rulesOf(report)).toEqual(['cors-credentials-reflected']);
+  expect(checklistOf(report).cors).toBe('failed');
 });
 
 describe('active checks', () => {

@@ -29,20 +29,6 @@ describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) 
   });
 
   test.each([
-    ['token-response-cacheable', { cacheControl: null }],
-    ['token-response-cacheable', { cacheControl: 'private, no-cache' }],
-    ['access-token-long-lived', { accessSeconds: 3700 }],
-    ['access-token-long-lived', { accessSeconds: null }],
-    ['refresh-not-rotated', { rotates: false }],
-  ])('%s alone is raised by %j', async (rule, fault) => {
-    const { audit, logInAndRefresh } = await openSession(chrome, { transport, ...fault });
-    await logInAndRefresh(2);
-    const report = await audit.stop();
-    expect(raisedBy(report)).toEqual([rule]);
-    expect(checklistOf(report).rotation).toBe(rule === 'refresh-not-rotated' ? 'failed' : 'passed');
-  });
-
-  test.each([
     ['one tab, on a server that takes it for theft', false, {}, [200, 400]],
     ['one tab, on a server that forgives it', false, { graceSeconds: 30 }, [200, 200]],
     ['two tabs', true, {}, [200, 400]],

@@ -349,7 +349,7 @@ describe('tokens in transit', () => {
   });
 
   test.each([
-    ['with no trusted origins', {}, ['token-sent-to-third-party http://127.0.0.1 info']],
+    ['with no trusted origins', {}, ['token-sent-to-third-party http://127.0.0.1 medium']],
     [
       'with other origins trusted',
       { trustedOrigins: ['https://api.example'] },
@@ -480,6 +480,7 @@ describe('credential cookies', () => {
       'a later response',
       (value) => ({ '/me': json({ debug: { cookie: value } }) }),
       async () => (await fetch('/me')).json(),
+      [],
     ],
     [
       'the HTML',
@@ -488,8 +489,9 @@ describe('credential cookies', () => {
         new Promise((onload) =>
           document.body.append(Object.assign(document.createElement('iframe'), { src: '/page', onload })),
         ),
+      ['token-in-dom script high'],
     ],
-  ])("an HttpOnly cookie's value in %s", async (_, more, act) => {
+  ])("an HttpOnly cookie's value in %s", async (_, more, act, others) => {
     const value = opaque();
     const routes = {
       ...cookieLogin([`__Host-sid=${value}; HttpOnly; Secure; SameSite=Strict; Path=/`], {
@@ -497,6 +499,6 @@ describe('credential cookies', () => {
       }),
       ...more(value),
     };
-    expect((await audit(act, { routes })).lines).toEqual(['cookie-value-exposed __Host-sid high']);
+    expect((await audit(act, { routes })).lines).toEqual(['cookie-value-exposed __Host-sid high', ...others]);
   });
 });

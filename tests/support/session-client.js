@@ -20,8 +20,16 @@ function inDatabase(change) {
   });
 }
 
+let tokens = {};
+
 const app = {
-  tokens: {},
+  // Behind accessors, so that they are in no global variable.
+  get tokens() {
+    return tokens;
+  },
+  set tokens(given) {
+    tokens = given;
+  },
   logIn: () => post('/auth/login', { username: 'user', password: 'password' }),
   refresh: () => post('/auth/renew', { refresh_token: app.tokens.refresh_token }),
   refreshInTurn: () => navigator.locks.request('refresh', app.refresh),

@@ -1,5 +1,6 @@
 import { MIN_TOKEN_LENGTH } from '../candidate.js';
 import { MAX_DECODING_WORK, MAX_DECOMPRESSED_SIZE, MAX_LAYERS, MAX_NESTING } from '../limits.js';
+import { isProse } from '../tokens/names.js';
 import { asText, fromBase64, fromCharacters, fromHex, printableRuns, textAfterPrefix } from './bytes.js';
 import { nameOfField, visitPairs, type Holder } from './field-names.js';
 import { inflateFramed, inflateRaw } from './inflate.js';
@@ -97,7 +98,7 @@ class Walk {
     if (isEntry) this.#visitor.field?.(first, list[1]);
     for (let index = 0; index < list.length; index++) {
       // What a list under a token's name holds is rarely that token: it may be scopes, keys or pieces.
-      this.value(list[index], isEntry && index === 1 ? first : '', layer, depth);
+      this.value(list[index], isEntry && index === 1 && !isProse(first) ? first : '', layer, depth);
     }
     if (typeof first === 'string' && list.length > 1 && list.every((item) => typeof item === 'string')) {
       this.#text(list.join(''), JOINED, layer + 1, depth);

@@ -82,6 +82,13 @@ export function isCredential({ kind, dormant }: TokenRecord): boolean {
   return !dormant && kind !== 'password' && kind !== 'link' && kind !== 'csrf';
 }
 
+/** Whether a token is a credential that does not depend on its login having no better one. */
+export const isFirm = (token: TokenRecord): boolean => isCredential(token) && !token.fallback;
+
+export function hasFirmCredential(tokens: Record<string, TokenRecord>, login: number | undefined): boolean {
+  return login !== undefined && Object.values(tokens).some((token) => token.login === login && isFirm(token));
+}
+
 /** Whether a request that carries a token may be let in for it. With Basic authentication, that is the password. */
 export function opensAccount({ kind, login }: TokenRecord): boolean {
   return kind === 'password' ? login !== undefined : kind !== 'link' && kind !== 'csrf';

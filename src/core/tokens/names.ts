@@ -62,7 +62,7 @@ const UNAMBIGUOUS: [RegExp, TokenKind][] = [
  */
 export function isProse(name: string): boolean {
   const text = name.slice(-LONGEST_NAME).trim();
-  if (!/\s/.test(text)) return false;
+  if (!/\s/.test(text) || /\S{30}/.test(text)) return false;
   const words = wordsOf(text).replace(/ (?:is|was|value|received|issued|stored|saved|[sod])$/, '');
   return (
     /\b(?:no|not|without|missing)\b/.test(words) ||

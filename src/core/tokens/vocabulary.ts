@@ -1,7 +1,7 @@
 import type { Settings } from '../schema/settings.js';
 import type { TokenKind } from '../schema/terms.js';
 import { matchesEndpoint } from '../urls.js';
-import { hintedKind, isHarmlessName, isProse, kindOfName, wordsOf } from './names.js';
+import { hintedKind, isHarmlessName, kindOfName, wordsOf } from './names.js';
 
 export interface Meaning {
   /** The kind that the name states beyond doubt. */
@@ -40,7 +40,7 @@ export class Vocabulary {
     if (meaning) return meaning;
     const own = this.#own.size > 0 ? this.#own.get(wordsOf(name)) : undefined;
     if (own) meaning = { stated: own, hinted: own };
-    else if (!MAY_MEAN.test(name) || isProse(name)) return NOTHING;
+    else if (!MAY_MEAN.test(name)) return NOTHING;
     else meaning = { stated: kindOfName(name), hinted: hintedKind(name) };
     if (this.#cache.size >= MOST_CACHED) this.#cache.clear();
     if (name.length < 400) this.#cache.set(name, meaning);

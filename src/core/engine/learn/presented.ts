@@ -1,7 +1,7 @@
 import { secretOf } from '../../cookies/credential.js';
 import { parseCookieHeader } from '../../cookies/set-cookie.js';
 import { percentDecode } from '../../decode/text.js';
-import { isCredential, type Candidate, type Facts, type TokenRecord } from '../../facts.js';
+import { isCredential, isFirm, type Candidate, type Facts, type TokenRecord } from '../../facts.js';
 import type { TokenKind } from '../../schema/terms.js';
 import { isCsrfName, isThingName, wordsOf } from '../../tokens/names.js';
 import { isIdShaped } from '../../tokens/unguessable.js';
@@ -14,9 +14,6 @@ import { Certainty } from './ledger.js';
 /** Weighs the candidates that a request presents back. Ids come back too, so coming back is not enough. */
 
 const KEY_NAME = /\b(?:key|secret|ticket|credentials?)$/;
-
-/** Whether the token is a credential that does not depend on its login having no better one. */
-const isFirm = (token: TokenRecord): boolean => isCredential(token) && !token.fallback;
 
 function credentialsOf(login: number | undefined, { tokens }: Facts): TokenRecord[] {
   return login === undefined

@@ -1,5 +1,5 @@
 import { remember } from '../../collections.js';
-import { isCredential, type LoginAttempt, type Source, type TokenRecord } from '../../facts.js';
+import { hasFirmCredential, isFirm, type LoginAttempt, type Source, type TokenRecord } from '../../facts.js';
 import { wordsOf } from '../../tokens/names.js';
 import { isCallback, originOf, parseUrl, withoutFragment, withoutQuery } from '../../urls.js';
 import { headerOf, type Exchange } from '../exchange.js';
@@ -82,9 +82,7 @@ export class Logins {
       (logouts.at(-1)?.time ?? 0) > login.time
     )
       return;
-    login.hasCredential = Object.values(tokens).some(
-      (token) => token.login === login.id && isCredential(token) && !token.fallback,
-    );
+    login.hasCredential = hasFirmCredential(tokens, login.id);
     if (login.hasCredential) return;
     if (status === 401 || (status === 403 && !login.wasFollowed))
       login.refusal = `the next request was answered with ${status}`;
@@ -103,8 +101,7 @@ export class Logins {
     const handsOut = fresh.some(
       ([, via]) => via !== 'cookie' || exchange.suggestsLogin || exchange.isTokenEndpoint,
     );
-    const isLoggedIn =
-      handsOut && [...exchange.carried.keys()].some((token) => isCredential(token) && !token.fallback);
+    const isLoggedIn = handsOut && [...exchange.carried.keys()].some(isFirm);
     if (!isLogin && !isNamed && !usesLink && !(handsOut && (!isLoggedIn || isCallback(url))))
       return undefined;
     const { logins, logouts } = this.#journal.facts;

@@ -2,13 +2,13 @@ import { keyOf, remember } from '../../collections.js';
 import { fromBase64, fromCharacters, toCharacters } from '../../decode/bytes.js';
 import { visitPairs, type Holder } from '../../decode/field-names.js';
 import { percentDecode } from '../../decode/text.js';
-import { isCredential, type Facts, type LoginAttempt, type Source } from '../../facts.js';
+import { hasFirmCredential, type Facts, type LoginAttempt, type Source } from '../../facts.js';
 import type { ObservationOf } from '../../schema/observation.js';
 import { withoutScheme } from '../../tokens/shapes.js';
 import { originOf, siteOf, withoutQuery } from '../../urls.js';
 import { headersOf, wantStack, type Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
-import type { NamedValue } from '../learn/evidence.js';
+import type { NamedValue, Reply } from '../learn/evidence.js';
 import { mayBeCandidate } from '../learn/candidates.js';
 import { saysFailure } from './intent.js';
 import { replyRoute } from './routes.js';
@@ -24,22 +24,13 @@ const FOLLOWS_MS = 10_000;
 
 /** The login whose credential may be in a reply. */
 function loginOf(
-  exchange: Exchange | undefined,
-  time: number,
+  { url, exchange, time }: Omit<Reply, 'via'>,
   { logins, tokens }: Facts,
 ): LoginAttempt | undefined {
   const last = logins.at(-1);
-  if (
-    exchange?.login ||
-    !last ||
-    last.refusal ||
-    last.hasCredential ||
-    time > (last.end ?? last.time) + FOLLOWS_MS
-  )
-    return exchange?.login;
-  last.hasCredential = Object.values(tokens).some(
-    (token) => token.login === last.id && isCredential(token) && !token.fallback,
-  );
+  if (exchange?.login || !last?.hasPassword || last.refusal || last.hasCredential) return exchange?.login;
+  if (time > (last.end ?? last.time) + FOLLOWS_MS || siteOf(url) !== siteOf(last.url)) return undefined;
+  last.hasCredential = hasFirmCredential(tokens, last.id);
   return last.hasCredential ? undefined : last;
 }
 
@@ -98,7 +89,14 @@ export function readReplyBody(
       remember(facts.namedSites, siteOf(field));
   };
   const recognise = Boolean(exchange?.isLogin || exchange?.isRefreshGrant);
-  const reply = { url, exchange, time, via, expiryFields, login: loginOf(exchange, time, facts) } as const;
+  const reply = {
+    url,
+    exchange,
+    time,
+    via,
+    expiryFields,
+    login: loginOf({ url, exchange, time }, facts),
+  } as const;
   tracer.trace(body, { route, time, stack, reply, reader }, { recognise, onField });
 }
 
