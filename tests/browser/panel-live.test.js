@@ -216,6 +216,21 @@ describe('a manual audit of the leaky demo', () => {
     await expect.poll(async () => (await stored()).preferences.settings.tokenNames).toEqual([]);
   });
 
+  it('drops the findings of a value that is not a token, until the user undoes that', async () => {
+    const cookieFindings = async () =>
+      (await exported('JSON')).findings.filter(({ location }) => location === 'session_id');
+    await user.type('input[type=search]', 'session_id');
+    await user.pick('Session token');
+    await user.press('This is not a token…');
+    await user.click('dialog [type=submit]');
+    await user.sees('#view', 'Nothing matches');
+    expect(await cookieFindings()).toEqual([]);
+    await user.press('Dismiss');
+    await user.press('Undo');
+    await user.sees('.list', 'Session token');
+    expect(await cookieFindings()).not.toEqual([]);
+  });
+
   it('checks a marked logout', async () => {
     await logOut(page);
     await user.press('Mark logout');
@@ -328,9 +343,12 @@ describe('the controls of an audit', () => {
     await user.keys('Enter');
     await user.sees('.notice', 'The active checks have ended');
     await user.click('.requests summary');
-    await user.sees('.requests', `Each was POST ${origin}/oauth/token`);
+    await user.sees('.requests', `Rotate POST ${origin}/oauth/token`);
     await user.sees('.requests tbody', /Replay .*refresh token \d+ 200/);
     expect((await stored()).preferences.settings.activeOrigins).toEqual([origin]);
+    await user.show('fixes');
+    await user.pick('Verified');
+    await user.sees('.pane', /Proof .*GET \S*\/api\/notes/);
   });
 
   it("follows a script's audit without changing it, and leaves unreadable settings alone", async () => {
