@@ -15,7 +15,7 @@ import {
   type AuditOptions,
   type ResolvedOptions,
 } from './options.js';
-import { missingLogin } from './require-login.js';
+import { requiredLoginError } from './require-login.js';
 
 /** Each answer to `watch` is a whole report, so a busy page must not set the pace. */
 const WATCH_INTERVAL_MS = 25;
@@ -154,7 +154,7 @@ export class RunningAudit implements Audit {
         );
       }
       this.#stream.end();
-      const missing = this.#options.requireLogin ? missingLogin(report) : undefined;
+      const missing = this.#options.requireLogin ? requiredLoginError(report) : undefined;
       return missing ? this.gathered(missing) : report;
     } catch (failure) {
       this.#stream.end(failure as TokenTrailError);

@@ -3,7 +3,7 @@ import type { Login } from '../core/schema/report.js';
 const DEFAULT_ADVICE = 'Log in during the audit, with --login or --script.';
 
 /** Why the report fails `requireLogin`, if it does. A saved report may have no `login`, and is judged by its tokens. */
-export function missingLogin({
+export function requiredLoginError({
   login,
   tokens,
 }: {

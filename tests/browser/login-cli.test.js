@@ -12,11 +12,16 @@ test('--login and --logout get through the leaky demo, and what the logout leave
   onTestFinished(() => demo.close());
   const env = { TOKENTRAIL_USERNAME: DEMO_ACCOUNT.username, TOKENTRAIL_PASSWORD: DEMO_ACCOUNT.password };
   const { code, stdout, stderr } = await runCli(
-    ['audit', demo.leakyUrl, '--login', '--logout', '--format', 'json'],
+    ['audit', demo.leakyUrl, '--login', '--logout', '--active', '--replay-wait', '0', '--format', 'json'],
     { env },
   );
   expect(code, stderr).toBe(1);
   expect(stderr).toContain(`Typing the password into ${new URL(demo.leakyUrl).origin}`);
+  // The demo has a refresh token, so checks before the logout could end its session.
+  expect(stderr.match(/^(?:Logging out|Running the active checks.*)$/gm)).toEqual([
+    'Logging out',
+    'Running the active checks',
+  ]);
   expect(JSON.parse(stdout).findings).toContainEqual(
     expect.objectContaining({ rule: 'token-survives-logout', surface: 'indexedDB' }),
   );

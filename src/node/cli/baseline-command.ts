@@ -12,7 +12,7 @@ import { loginSchema, REPORT_VERSION, type Login } from '../../core/schema/repor
 import { validate } from '../../core/validate.js';
 import { loadBaseline, loadFile, type Config } from '../config.js';
 import { TokenTrailError } from '../errors.js';
-import { missingLogin } from '../require-login.js';
+import { requiredLoginError } from '../require-login.js';
 import { EXIT_CODE } from './exit-code.js';
 import { checkWritable, writeOutput } from './outputs.js';
 import { findConfig, planRun } from './plan.js';
@@ -55,7 +55,7 @@ function parseSavedReport(value: unknown): Gathered {
 async function gather(url: string | undefined, flags: BaselineFlags, config: Config): Promise<Gathered> {
   if (flags.from && url === undefined) {
     const saved = await loadFile('report', flags.from, parseSavedReport);
-    const missing = (flags.requireLogin ?? config.requireLogin) ? missingLogin(saved) : undefined;
+    const missing = (flags.requireLogin ?? config.requireLogin) ? requiredLoginError(saved) : undefined;
     return missing && saved.errors.length === 0 ? { ...saved, errors: [missing] } : saved;
   }
   if (flags.from || url === undefined)
