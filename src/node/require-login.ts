@@ -1,16 +1,12 @@
-import type { Login } from '../core/schema/report.js';
+import { describeLogin, missingLogin } from '../core/formats/outcome.js';
+import type { Login, SavedReport } from '../core/schema/report.js';
 
-const DEFAULT_ADVICE = 'Log in during the audit, with --login or --script.';
-
-/** Why the report fails `requireLogin`, if it does. A saved report may have no `login`, and is judged by its tokens. */
-export function requiredLoginError({
-  login,
-  tokens,
-}: {
-  login?: Login | undefined;
-  tokens: readonly unknown[];
+/** The error for a report that does not meet `requireLogin`. Its tokens and findings are only counted. */
+export function requiredLoginError(report: {
+  login?: Login;
+  tokens: unknown[];
+  findings: unknown[];
 }): string | undefined {
-  const isMissing = login ? login.status === 'none' || login.status === 'refused' : tokens.length === 0;
-  if (!isMissing) return undefined;
-  return `A login is required. ${login?.summary ?? 'No token was seen.'} ${login?.advice ?? DEFAULT_ADVICE}`;
+  const missing = missingLogin(report as SavedReport);
+  return missing && `A login is required. ${describeLogin(missing)}`;
 }
