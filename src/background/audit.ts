@@ -14,6 +14,7 @@ import { CommandError } from './command-error.js';
 import { readCookies } from './cookie-reader.js';
 import { DebuggerSensor } from './debugger/sensor.js';
 import { acceptFrame, type FrameLink } from './frame-link.js';
+import { KeyFinder } from './key-finder.js';
 import { Publisher } from './publisher.js';
 import { forgetAudit, saveAudit, type SavedAudit } from './saved-audits.js';
 import { ScriptReader } from './script-reader.js';
@@ -34,6 +35,7 @@ export class Audit {
   readonly sweeper: Sweeper;
   readonly debugger: DebuggerSensor;
   readonly scripts: ScriptReader;
+  readonly keys = new KeyFinder(this);
   readonly publisher: Publisher;
   /** When this audit's workers last asked for each URL. */
   readonly workerCalls = new Map<string, number>();
@@ -98,6 +100,7 @@ export class Audit {
     if (needs.sweep) this.sweeper.request(needs.sweep);
     for (const { origin, store } of needs.stores) this.sweeper.requestStore(origin, store);
     if (needs.cookies) this.sweeper.requestCookies();
+    if (needs.keys) this.keys.request();
     if (needs.logout) this.#logout.request();
   }
 
@@ -171,6 +174,8 @@ export class Audit {
     const silent = await drain(this);
     await this.#logout.finish();
     await this.sweeper.sweepAll();
+    // Only a sweep tells whether an entry that has just been opened is still there.
+    if (await this.keys.finish()) await this.sweeper.sweepAll();
     await this.sweeper.noteSilent(silent);
     this.take({ type: 'flushed' });
     // Building a state is what asks for the source maps of its frames.

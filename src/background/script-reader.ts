@@ -9,6 +9,7 @@ const SCRIPT_PATH = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 const LARGEST_FILE = 40_000_000;
 const MOST_FILES = 200;
 const MOST_SENDER_SCRIPTS = 20;
+const MOST_KEY_SCRIPTS = 500;
 const FETCH_MS = 4000;
 const LONGEST_SNIPPET = 200;
 
@@ -27,6 +28,7 @@ export class ScriptReader {
   readonly #pending = new PendingWork();
   /** Scripts that the browser was seen loading for this audit, each with the origin that loaded it. */
   readonly #loaded = new Map<string, string | undefined>();
+  readonly #readForKeys = new Set<string>();
   readonly #senders = new Set<string>();
 
   constructor(host: ReaderHost) {
@@ -92,6 +94,17 @@ export class ScriptReader {
         ),
       );
     }
+  }
+
+  /** The scripts of an origin that have not been searched for keys yet: `writers` first, and its own before others. */
+  async readForKeys(origin: string, writers: string[]): Promise<string[]> {
+    const loaded = [...this.#loaded].filter(([, initiator]) => initiator === origin).map(([url]) => url);
+    const urls = [...new Set([...writers, ...loaded.filter((url) => originOf(url) === origin), ...loaded])]
+      .filter((url) => this.#isScript(url) && !this.#readForKeys.has(`${origin} ${url}`))
+      .slice(0, MOST_KEY_SCRIPTS - this.#readForKeys.size);
+    for (const url of urls) this.#readForKeys.add(`${origin} ${url}`);
+    const files = await Promise.all(urls.map((url) => this.#read(url)));
+    return files.flatMap(({ text }) => text ?? []);
   }
 
   /** A new version of a worker has the same address. */

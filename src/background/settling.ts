@@ -3,6 +3,7 @@ import type { Take } from '../core/engine/events.js';
 import { LOGOUT_SETTLES_MS } from '../core/engine/session/logouts.js';
 import type { DebuggerSensor } from './debugger/sensor.js';
 import type { FrameLink } from './frame-link.js';
+import type { KeyFinder } from './key-finder.js';
 import type { Sweeper } from './sweeper.js';
 import { pause } from './timing.js';
 
@@ -16,6 +17,7 @@ interface Sensors {
   engine: Engine;
   take: Take;
   sweeper: Sweeper;
+  keys: KeyFinder;
   debugger: DebuggerSensor;
 }
 
@@ -47,6 +49,7 @@ export async function settleLogout(audit: Sensors): Promise<void> {
     if ((pending() ?? 0) > 0 && Date.now() < deadline) continue;
     if (pending() === undefined) return;
     await audit.sweeper.sweepAll();
+    if (await audit.keys.finish()) await audit.sweeper.sweepAll();
     audit.take({ type: 'logout-settled', time: Date.now() });
   }
 }

@@ -9,6 +9,7 @@ import type {
   RefreshRequest,
 } from './facts/sessions.js';
 import type { Candidate, TokenRecord } from './facts/tokens.js';
+import type { Restoration, Unreadable } from './facts/unreadable.js';
 import type { ActiveCheck, ActiveRequest, PagePolicy } from './schema/report.js';
 import type { Sensor, Surface } from './schema/surfaces.js';
 import type { RuleId } from './schema/terms.js';
@@ -16,6 +17,7 @@ import type { RuleId } from './schema/terms.js';
 export type * from './facts/places.js';
 export * from './facts/sessions.js';
 export * from './facts/tokens.js';
+export type * from './facts/unreadable.js';
 
 /**
  * All that an audit has gathered, as plain JSON. It holds raw values, so it stays in the extension's worker
@@ -40,6 +42,10 @@ export interface Facts {
   namedSites: string[];
   /** The first bytes of each ciphertext that holds tokens. */
   ciphers: { head: string; tokenIds: string[]; reachable: boolean }[];
+  unreadable: Unreadable[];
+  restorations: Restoration[];
+  /** The newest top documents, and when each first reported. */
+  documents: { id: string; loadedAt: number }[];
   exposures: Record<string, Exposure>;
   holdings: Record<string, Holding>;
   /** A model of the browser's jar, by name, domain and path. */
@@ -160,6 +166,9 @@ export function createFacts(startedAt: number): Facts {
     candidates: [],
     namedSites: [],
     ciphers: [],
+    unreadable: [],
+    restorations: [],
+    documents: [],
     exposures: {},
     holdings: {},
     cookies: {},

@@ -35,6 +35,8 @@ export interface LayerVisitor {
   /** Every field of every object, whatever its value. */
   field?: ((name: string, value: unknown) => void) | undefined;
   bytes?: ((bytes: Uint8Array) => void) | undefined;
+  /** Only the bytes that no text stands for, such as a list of numbers. */
+  numbers?: ((bytes: Uint8Array) => void) | undefined;
 }
 
 /** Visits a value, and all that its encodings hide, in any order. Returns the limit that it met, if any. */
@@ -80,8 +82,9 @@ class Walk {
     if (typeof value === 'string') return this.#text(value, name, layer, depth, holder);
     if (typeof value !== 'object' || value === null) return;
     if (depth > MAX_NESTING) this.limit = 'nesting';
-    else if (value instanceof Uint8Array) this.#bytes(value, layer, depth, true);
-    else if (value instanceof Entry) {
+    else if (value instanceof Uint8Array) {
+      if (!this.#bytes(value, layer, depth, true)) this.#visitor.numbers?.(value);
+    } else if (value instanceof Entry) {
       this.value(value.key, '', layer, depth);
       this.value(value.value, typeof value.key === 'string' ? value.key : name, layer, depth);
     } else if (Array.isArray(value)) this.#list(value, layer, depth + 1);

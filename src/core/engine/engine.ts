@@ -79,6 +79,7 @@ export class Engine {
     switch (event.type) {
       case 'observation': {
         const { observation, source } = event;
+        this.#trace.restorations.heardFrom(source, observation.time);
         if (observation.type === 'covered') return this.#route(observation);
         if (observation.type === 'gap') return journal.gap([observation.surface], observation.reason);
         if (observation.type === 'login-form') return this.#session.loginForm(observation, source);

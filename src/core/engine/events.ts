@@ -27,6 +27,10 @@ export type AuditEvent =
   | { type: 'worker-script'; worker: string; url: string; text: string }
   /** The scripts that a document of `origin` loaded. */
   | { type: 'page-scripts'; origin: string; texts: string[] }
+  /** Scripts in which to look for the key of what `origin` has stored encrypted. */
+  | { type: 'key-scripts'; origin: string; texts: string[] }
+  /** There is time for a slice of that search. */
+  | { type: 'try-keys' }
   | { type: 'covered'; sensor: Sensor; surfaces: readonly Surface[] }
   /** Something was not seen. A gap with a `key` can be reworded or closed later. */
   | { type: 'gap'; surfaces: readonly Surface[]; reason: string; key?: string | undefined }

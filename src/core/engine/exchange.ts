@@ -1,4 +1,13 @@
-import type { Body, Candidate, LoginAttempt, Refresh, TokenRecord, Via, WorkerSource } from '../facts.js';
+import type {
+  Body,
+  Candidate,
+  LoginAttempt,
+  Refresh,
+  Source,
+  TokenRecord,
+  Via,
+  WorkerSource,
+} from '../facts.js';
 
 export type Headers = [name: string, value: string][];
 
@@ -67,6 +76,8 @@ export interface Exchange extends RequestStart {
   stack: string;
   /** The URL of the page that made it. */
   page?: string | undefined;
+  /** The frame or worker that made it. */
+  caller?: Source | undefined;
   /** Records that want the call stack, which can arrive after the request. */
   awaitingStack: { stack: string }[];
   login?: LoginAttempt | undefined;

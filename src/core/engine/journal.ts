@@ -14,6 +14,8 @@ export interface Needs {
   stores: { origin: string; store: StoreLocation }[];
   /** The browser's cookie jar should be read. */
   cookies?: boolean;
+  /** Stored ciphertext waits for the search for its key. */
+  keys?: boolean;
   /** A logout has begun or gone on, and should be checked once it has settled. */
   logout?: boolean;
 }

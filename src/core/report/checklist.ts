@@ -1,4 +1,5 @@
 import type { RuleContext } from '../rules/rule.js';
+import { doubtOfUnreadable } from '../rules/unreadable.js';
 import type { ChecklistItem, Coverage, Login } from '../schema/report.js';
 import { SURFACE_TABLE } from '../schema/surfaces.js';
 import { ITEMS, type Evidence, type Item } from './checklist-items.js';
@@ -17,6 +18,9 @@ function evidenceOf(item: Item, { context, findings, coverage, login }: Input): 
   const crashed = findings.crashed.find(({ fails }) => fails?.includes(item.id));
   if (crashed) return { missing: `The rule ${crashed.id} could not be checked.` };
   const evidence = item.evidence(context);
+  const isAboutStores = 'passed' in evidence && item.surfaces.includes('localStorage');
+  const doubt = isAboutStores && doubtOfUnreadable(context.facts, item.kinds);
+  if (doubt) return { missing: doubt };
   const gap = coverage.find(({ surface, status }) => status !== 'watched' && item.surfaces.includes(surface));
   if (!gap || !('passed' in evidence)) return evidence;
   return {

@@ -70,7 +70,7 @@ export function storedIn(
     .map((exposure) => {
       const isEncrypted = Object.values(exposure.hits).every(({ protection }) => protection !== 'plain');
       const encryption = isEncrypted
-        ? ' The entry is encrypted with WebCrypto, but script can reach the key: it is extractable, or made from bytes that script held.'
+        ? " The entry is encrypted, but script can reach the key: it is in the app's code or storage, is extractable, or was made from bytes that script held."
         : '';
       const verb = exposure.action === 'stored' ? 'was written to' : 'was found in';
       return fromExposure(exposure, {

@@ -35,6 +35,7 @@ import { tokenSurvivesLogout } from './token-survives-logout.js';
 import { tokenInDom } from './token-in-dom.js';
 import { tokenInGlobal } from './token-in-global.js';
 import { tokenInWindowName } from './token-in-window-name.js';
+import { tokenInEncryptedStorage } from './token-in-encrypted-storage.js';
 import { tokenInFileSystem } from './token-in-file-system.js';
 import { passwordInCookie } from './password-in-cookie.js';
 import { sessionNotRenewed } from './session-not-renewed.js';
@@ -80,6 +81,7 @@ export const RULES: readonly Rule[] = [
   tokenInGlobal,
   tokenInWindowName,
   tokenInFileSystem,
+  tokenInEncryptedStorage,
   passwordInCookie,
   sessionNotRenewed,
   sessionValidAfterLogout,

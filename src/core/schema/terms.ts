@@ -60,6 +60,7 @@ export const RULE_IDS = [
   'token-in-global',
   'token-in-window-name',
   'token-in-file-system',
+  'token-in-encrypted-storage',
   'password-in-cookie',
   'session-not-renewed',
   'session-valid-after-logout',

@@ -48,6 +48,10 @@ export class History<Entry extends { text: string; sighting: { time: number } }>
     return holders;
   }
 
+  newestFirst(test: (entry: Entry) => boolean): Entry[] {
+    return this.#entries.filter(test).reverse();
+  }
+
   clear(): void {
     this.#entries = [];
     this.#size = 0;

@@ -7,11 +7,13 @@ import type { Journal } from '../journal.js';
 import type { Learner } from '../learn/learner.js';
 import { traceAddress } from './addresses.js';
 import { Areas } from './areas.js';
+import { Ciphertexts } from './ciphertexts.js';
 import { CookieJar } from './cookie-jar.js';
 import { noteTargets, readDocument, targetsIn } from './documents.js';
 import { Exposures } from './exposures.js';
 import { IssuedCookies } from './issued-cookies.js';
 import { noteTokenResponse } from './responses.js';
+import { Restorations } from './restorations.js';
 import { noteServiceWorker, noteWorkerScript } from './service-workers.js';
 import { Passwords } from './passwords.js';
 import { Snapshots } from './snapshots.js';
@@ -28,6 +30,7 @@ type Passage = ObservationOf<
 /** The second stage: searches each value that a sensor saw, and records where tokens have been. */
 export class Trace {
   readonly traffic: Traffic;
+  readonly restorations: Restorations;
   readonly recent: Exchange[] = [];
   readonly workerScripts = new Map<string, string>();
   readonly #journal: Journal;
@@ -41,12 +44,16 @@ export class Trace {
   readonly #passwords: Passwords;
   readonly #sockets: Sockets;
   readonly #snapshots: Snapshots;
+  readonly #ciphertexts: Ciphertexts;
 
   constructor(journal: Journal, learner: Learner) {
     this.#journal = journal;
     this.#exposures = new Exposures(journal, learner.ledger);
     this.#sightings = new Sightings(journal, learner, this.#exposures);
     this.#tracer = new Tracer(journal, learner, this.#sightings);
+    this.#ciphertexts = new Ciphertexts(this.#tracer);
+    this.#tracer.onStored = (layers, sighting) => this.#ciphertexts.stored(layers, sighting);
+    this.restorations = new Restorations(journal, learner.ledger);
     this.#areas = new Areas(this.#tracer, this.#exposures);
     this.#stores = new Stores(journal, this.#tracer, this.#exposures);
     this.#jar = new CookieJar(journal, this.#areas);
@@ -73,19 +80,31 @@ export class Trace {
         return this.#cookies.sync(event.cookies, event.time);
       case 'frame-closed':
       case 'tab-closed':
+        if (event.type === 'tab-closed') this.restorations.tabClosed(event.tabId);
         return this.#exposures.releaseOwner(event, event.time);
       case 'worker-script':
         this.workerScripts.set(event.url, event.text);
         return noteWorkerScript(this.#journal, event);
       case 'page-scripts':
         return event.texts.forEach((text) => noteTargets(this.#journal, event.origin, targetsIn(text)));
+      case 'key-scripts':
+        this.restorations.readScripts(event.texts);
+        return this.#ciphertexts.keys.gather(event.origin, event.texts);
+      case 'try-keys':
+        return this.#ciphertexts.keys.step();
       case 'flushed':
+        this.#ciphertexts.settle(true);
         this.#sightings.nameCaches(Infinity);
         return this.traffic.noteUnreadBodies(Infinity);
     }
   }
 
   observe(observation: Observation, source: Source): void {
+    this.#search(observation, source);
+    this.#ciphertexts.observe(observation, source);
+  }
+
+  #search(observation: Observation, source: Source): void {
     switch (observation.type) {
       case 'set':
       case 'remove':
@@ -160,6 +179,7 @@ export class Trace {
 
   /** Runs whenever more is known of an exchange. */
   review(exchange: Exchange): void {
+    this.restorations.review(exchange);
     if (exchange.end === undefined) return;
     this.#cookies.review(exchange);
     this.#tracer.learner.weigh({ type: 'answered', exchange });
@@ -178,11 +198,13 @@ export class Trace {
   settle(): void {
     this.#areas.settle();
     this.#tracer.lookBack();
+    this.#ciphertexts.settle();
   }
 
   clear(): void {
     this.#exposures.clear();
     this.#tracer.forget();
+    this.#ciphertexts.clear();
   }
 
   #pass(passage: Passage, source: Source): void {

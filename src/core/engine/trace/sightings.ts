@@ -25,7 +25,13 @@ export interface Sighting extends Occasion {
   reader?: Source;
   /** The value was encrypted to, or decrypted from, bytes that begin with `head`. */
   cipher?: { head: string; reachable: boolean };
+  /** The value is the content of a stored ciphertext. `later`: its key was found after it had been seen. */
+  decrypted?: 'now' | 'later';
 }
+
+/** Whether what is there outlasts its document. */
+export const isStore = ({ surface }: Route): boolean =>
+  SURFACE_TABLE[surface].keeps && surface !== 'dom' && surface !== 'globals';
 
 /** `late`: the token was learned after the value had passed. `again`: the value has been recorded before. */
 interface Timing {
@@ -62,6 +68,7 @@ export class Sightings {
     const { route, time, stack, exchange, reply, cipher } = sighting;
     const found: Found = new Map([...all].filter(([token]) => isExposedBy(token, route)));
     if (found.size === 0) return;
+    if (sighting.decrypted) for (const token of found.keys()) found.set(token, 'reachable');
     const occasion = { time, stack, again: timing.again || sighting.again };
     if (cipher) {
       const ids = [...found.keys()].map(({ id }) => id);

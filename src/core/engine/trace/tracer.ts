@@ -1,4 +1,5 @@
 import { toCharacters } from '../../decode/bytes.js';
+import type { Holder } from '../../decode/field-names.js';
 import { Entry, JOINED, visitLayers, type LayerVisitor } from '../../decode/layers.js';
 import type { TokenRecord } from '../../facts.js';
 import { isPasswordName } from '../../tokens/names.js';
@@ -10,7 +11,7 @@ import type { NamedValue, WasSeenBefore } from '../learn/evidence.js';
 import type { Learner } from '../learn/learner.js';
 import type { Found } from '../learn/ledger.js';
 import { History } from './history.js';
-import type { Sighting, Sightings } from './sightings.js';
+import { isStore, type Sighting, type Sightings } from './sightings.js';
 
 export interface Search {
   /** The key that holds the whole value. */
@@ -18,6 +19,13 @@ export interface Search {
   /** False where a token that was never seen issued must not be taken by its shape or name. */
   recognise?: boolean;
   onField?: LayerVisitor['field'];
+}
+
+/** One text in a value, with the field and the object that hold it. */
+export interface Layer {
+  text: string;
+  name: string;
+  holder?: Holder | undefined;
 }
 
 interface Remembered {
@@ -34,6 +42,8 @@ const MOST_QUESTIONS = 100;
 export class Tracer {
   readonly journal: Journal;
   readonly learner: Learner;
+  /** Hears of each value that a store holds, once it has been searched. */
+  onStored: ((layers: Layer[], sighting: Sighting) => void) | undefined;
   readonly #sightings: Sightings;
   readonly #history = new History<Remembered>();
   /** An id that a page sends with every request, and how much of the history has been searched for it. */
@@ -58,6 +68,7 @@ export class Tracer {
     if (value instanceof Entry && typeof value.key === 'string') watchField?.(value.key, value.value);
     const knownBefore = journal.facts.tokenCount;
     let text = '';
+    const layers: Layer[] | undefined = isStore(route) ? [] : undefined;
     const surface = route.via === 'path' || route.via === 'query' ? 'url' : route.surface;
     ledger.beginValue(surface, place);
     const limit = visitLayers(value, name, {
@@ -65,6 +76,7 @@ export class Tracer {
         text += `${layer}\n`;
         ledger.match(layer, found);
         if (field === JOINED) return;
+        layers?.push({ text: layer, name: field, holder });
         // If matching has just found the token that this text is, there is nothing left to recognise.
         if (recognise && !(found.size > 0 && ledger.values.get(layer)))
           learner.weigh({ type: 'text', text: layer, name: field, time });
@@ -74,6 +86,7 @@ export class Tracer {
           named.push({ name: field, value: withoutScheme(layer), holder });
       },
       field: watchField,
+      numbers: layers && ((bytes) => layers.push({ text: toCharacters(bytes), name: '' })),
       bytes: ledger.ciphers.size > 0 ? (bytes) => ledger.match(toCharacters(bytes), found, true) : undefined,
     });
     if (limit) journal.gap([surface], describeLimit(place, limit));
@@ -85,7 +98,14 @@ export class Tracer {
     const tokensKnown = journal.facts.tokenCount;
     if (tokensKnown !== knownBefore) ledger.match(text, found);
     if (text) this.#history.add({ text, sighting, reported: found.size > 0, tokensKnown });
-    if (found.size > 0) this.#sightings.record(sighting, found, { late: false, again: false });
+    if (found.size > 0)
+      this.#sightings.record(sighting, found, { late: sighting.decrypted === 'later', again: false });
+    if (layers) this.onStored?.(layers, sighting);
+  }
+
+  /** The layers of the values that passed `test`, one to a line. The newest value is first. */
+  recentTexts(test: (sighting: Sighting) => boolean): string[] {
+    return this.#history.newestFirst(({ sighting }) => test(sighting)).map(({ text }) => text);
   }
 
   /** The first reply that held a value, as far back as the history goes. */

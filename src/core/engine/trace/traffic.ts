@@ -27,7 +27,7 @@ const MOST_OPEN = 5000;
 /** How long the probe may take to report a body, and a request to follow its call. */
 const PAIRING_MS = 5000;
 
-type Call = Pick<Exchange, 'stack' | 'page' | 'callSeen'>;
+type Call = Pick<Exchange, 'stack' | 'page' | 'caller' | 'callSeen'>;
 
 const gapKey = ({ id }: Exchange): string => `body:${id}`;
 
@@ -151,7 +151,12 @@ export class Traffic {
 
   call({ url, stack, time }: ObservationOf<'call'>, source: Source): void {
     const address = withoutFragment(url);
-    const call = { stack: trimStack(stack), page: source.worker ? undefined : source.url, callSeen: true };
+    const call = {
+      stack: trimStack(stack),
+      page: source.worker ? undefined : source.url,
+      caller: source,
+      callSeen: true,
+    };
     const exchange = this.#recent.find(
       (each) => each.url === address && !each.callSeen && each.time >= time - 1,
     );
