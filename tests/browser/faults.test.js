@@ -17,7 +17,9 @@ const chrome = useBrowser();
 const HELPERS = '<script src="/helpers.js"></script>';
 /** Leaves nothing for a sweep to find, so only a live sensor can report it. */
 const leak = (name) => `new BroadcastChannel(${JSON.stringify(name)}).postMessage(refresh)`;
-const logInAndLeak = (name) => `logIn().then(({ refresh }) => { window.refresh = refresh; ${leak(name)}; })`;
+/** Keeps the token at hand behind a getter, where no sweep looks. */
+const KEEP = `Object.defineProperty(window, 'refresh', { configurable: true, get: () => refresh })`;
+const logInAndLeak = (name) => `logIn().then(({ refresh }) => { ${KEEP}; ${leak(name)}; })`;
 const broadcasts = (...names) => names.map((name) => `token-broadcast ${name}`).sort();
 
 async function open(routes, options) {
@@ -74,7 +76,7 @@ describe('no finding is lost', () => {
   test('across a back/forward-cache restore', async () => {
     const { page, audit, site } = await open();
     await page.evaluate(
-      `onpageshow = ({ persisted }) => (window.restored = persisted); logIn().then(({ refresh }) => { window.refresh = refresh; console.log(refresh); })`,
+      `onpageshow = ({ persisted }) => (window.restored = persisted); logIn().then(({ refresh }) => { ${KEEP}; console.log(refresh); })`,
     );
     await page.goto(site.other);
     await page.goBack();
@@ -112,7 +114,7 @@ describe('no finding is lost', () => {
   test('just before a navigation, during it, and across the redirect to a provider and back', async () => {
     const provider = ({ site }) =>
       html(
-        `<script>console.warn("${site.issue().access_token}"); location.replace("${site.url}/back")</script>`,
+        `<script>document.currentScript.remove(); console.warn("${site.issue().access_token}"); location.replace("${site.url}/back")</script>`,
       );
     const { page, audit, site } = await open({ '/provider': provider, '/back': html('<p id="back">') });
     await page.evaluate(
@@ -157,7 +159,7 @@ describe('no finding is lost', () => {
   test('in a popup that leaks on its first line and closes', async () => {
     const popup = ({ site }) =>
       html(
-        `<script>sessionStorage.brief = "${site.issue().access_token}"; opener.postMessage(0, '*'); close();</script>`,
+        `<script>document.currentScript.remove(); sessionStorage.brief = "${site.issue().access_token}"; opener.postMessage(0, '*'); close();</script>`,
       );
     const { page, audit, site } = await open({ '/popup': popup });
     await page.evaluate(

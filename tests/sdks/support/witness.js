@@ -59,7 +59,7 @@ export async function witnessTraffic(page, origins) {
   });
   return async () => {
     const widget = page.frames().find((frame) => frame.url().startsWith(origins.widget));
-    const received = (await widget?.evaluate(() => window.received)) ?? [];
+    const received = (await widget?.evaluate(() => window.received())) ?? [];
     const posted = { surface: 'postMessage', location: origins.widget, text: received.join('\n') };
     return [...visits, ...(await page.evaluate(() => window.broadcasts)), posted];
   };
