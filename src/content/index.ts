@@ -52,6 +52,7 @@ function start(): void {
       state.snapshot();
       await sweepFlatStores(relay);
       state.reportLoginForm();
+      await typed.reportAfterPause();
     }
     await relay.drain();
   }
@@ -73,6 +74,7 @@ function start(): void {
     pagehide() {
       served?.finish();
       state.snapshot();
+      typed.report();
       relay.leave();
     },
   };

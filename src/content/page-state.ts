@@ -6,7 +6,7 @@ import { isPrerendering } from './sweep-page.js';
 import { sweep } from './sweep.js';
 import type { TypedSecrets } from './typed.js';
 
-/** Reports what goes away with the document: its fields, markup and global variables, and the window's name. */
+/** Reports what goes away with the document: its markup and global variables, and the window's name. */
 export class PageState {
   readonly #relay: Relay;
   readonly #typed: TypedSecrets;
@@ -23,7 +23,6 @@ export class PageState {
     void sweep(relay, 'dom', 'The markup of a page', () => {
       const inputs = inputsBelow(document);
       for (const input of inputs) this.#typed.note(input);
-      this.#typed.report();
       sweepDom(relay, inputs);
     });
     relay.askForGlobals();

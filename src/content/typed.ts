@@ -4,6 +4,9 @@ import { boxesOf, secretKindOf } from './secret-fields.js';
 
 /** A call this soon after a keystroke is taken for one that the page makes anyway, while the user types on. */
 const TYPING_MS = 1000;
+/** A sweep takes this long a pause for the end of typing, and waits for one at most this long. */
+const PAUSE_MS = 600;
+const LONGEST_WAIT_MS = 1500;
 /** Up to this many elements, looking into every shadow root is cheap enough for each call and click. */
 const SMALL_PAGE = 500;
 /** On a larger page, calls look for new fields in at most a hundredth of the time. */
@@ -89,6 +92,16 @@ export class TypedSecrets {
         body.includes(value) ||
         body.replaceAll('%20', '+').includes(new URLSearchParams([['', value]]).toString().slice(1)),
     );
+  }
+
+  /** For a sweep, which can come in the middle of a word. */
+  async reportAfterPause(): Promise<void> {
+    const deadline = Date.now() + LONGEST_WAIT_MS;
+    const isPaused = ({ entered, enteredAt }: Field): boolean =>
+      !entered || Date.now() - enteredAt > PAUSE_MS;
+    while (![...this.#fields.values()].every(isPaused) && Date.now() < deadline)
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    this.report((_, field) => isPaused(field));
   }
 
   report(isWhole?: (value: string, field: Field, input: HTMLInputElement) => boolean): void {

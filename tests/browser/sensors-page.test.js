@@ -70,7 +70,9 @@ test('what is typed is reported whole, with its username, and never as part of t
     await sending;
   });
   await page.type('#boxes input', '123456');
-  await page.frames()[1].type('input', '654321');
+  await page.frames()[1].type('input', '654');
+  // A sweep in the middle of typing waits for the rest.
+  await Promise.all([audit.report(), page.keyboard.type('321')]);
   await page.type('#search', 'an ordinary search');
   await page.click('#show');
   await page.type('#user', 'ada');
