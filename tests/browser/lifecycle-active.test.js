@@ -118,7 +118,7 @@ describe('active checks', () => {
       const report = await audit.runActiveChecks({ origins });
       expect(server.requests).toEqual([]);
       expect(statusesOf(report)).toEqual(new Set(['inconclusive']));
-      expect(report.activeChecks.checks[0].reason).toContain(server.origin);
+      expect(report.activeChecks.checks.at(-1).reason).toContain(server.origin);
     }
 
     const report = await audit.runActiveChecks({ origins: [server.origin] });

@@ -63,15 +63,10 @@ test('a form login is refused, then works, and is proved to outlive its logout',
 });
 
 test.each([
-  ['a popup, to its opener', `opener.postMessage({ t }, '*')`, () => void open('/child'), true],
-  ['a page that is not framed, to its parent', `parent.postMessage({ t }, '*')`, undefined, true],
-  [
-    'a popup, to its own origin',
-    `opener.postMessage({ t }, location.origin)`,
-    () => void open('/child'),
-    false,
-  ],
-])('a token that %s posts within the app', async (_, post, openChild, isLeak) => {
+  ['a popup, to its opener', `opener.postMessage({ t }, '*')`, true, true],
+  ['a page that is not framed, to its parent', `parent.postMessage({ t }, '*')`, false, true],
+  ['a popup, to its own origin', `opener.postMessage({ t }, location.origin)`, true, false],
+])('a token that %s posts within the app', async (_, post, isPopup, isLeak) => {
   const site = await startSite({
     '/child': html(`<script src="/helpers.js"></script><script>
       window.heard = new Promise((resolve) => (onmessage = () => resolve()));
@@ -79,10 +74,10 @@ test.each([
     </script>`),
   });
   const { page, audit } = await chrome.audited();
-  await page.goto(site.url + (openChild ? '' : '/child'));
-  if (openChild)
+  await page.goto(site.url + (isPopup ? '' : '/child'));
+  if (isPopup)
     await page.evaluate(
-      `window.heard = new Promise((resolve) => (onmessage = () => resolve())); (${openChild})()`,
+      `window.heard = new Promise((resolve) => (onmessage = () => resolve())); void open('/child')`,
     );
   await page.evaluate('heard');
   expect(linesOf(await audit.stop())).toEqual(isLeak ? ['token-posted-to-any-origin http://localhost'] : []);

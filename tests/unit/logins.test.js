@@ -64,6 +64,16 @@ describe('login.status', () => {
       'a second attempt works',
       (audit) => (submit(audit, { status: 401 }), submit(audit, { cookies: sid() })),
     ],
+    [
+      'seen',
+      'the data has a field called error',
+      (audit) => submit(audit, { reply: { user: { valid: false } }, cookies: sid() }),
+    ],
+    [
+      'seen',
+      'a page that is streamed back has one',
+      (audit) => submit(audit, { reply: '0:["$",{"error":"$undefined"}]', cookies: sid() }),
+    ],
     ['resumed', 'a stored token is found', (audit) => audit.store('k', jwt())],
     ['resumed', 'a refresh works', (audit) => refresh(audit, opaque())],
     [

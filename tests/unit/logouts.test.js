@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { createAudit } from '../support/engine.js';
+import { jwt } from '../support/tokens.js';
 import { bearer, form, refresh, withTokens } from '../support/logins.js';
 
 /** Whether `act` was taken for a logout. The refresh token stays in storage throughout. */
@@ -66,4 +68,11 @@ describe('a logout is', () => {
     ['a password prompt', ({ audit }) => showForm(audit)],
     ['dropping a token, with no form', ({ audit }) => audit.remove('access')],
   ])('not %s', (_, act) => expect(isLogout(act)).toBe(false));
+});
+
+test('a logout before the login earns no pass', () => {
+  const audit = createAudit();
+  audit.logOut();
+  audit.logIn({ access_token: jwt() });
+  expect(audit.item('clean-logout').status).toBe('not-exercised');
 });

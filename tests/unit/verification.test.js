@@ -73,7 +73,8 @@ describe("the session's cookies", () => {
     audit.get('/api/me');
     return audit;
   }
-  const faulted = ({ findings }) => [...new Set(findings.map(({ location }) => location))].sort();
+  const faulted = ({ findings }) =>
+    [...new Set(findings.map(({ location }) => location))].sort((a, b) => a.localeCompare(b));
 
   test('are the fewest that open the account, and the others lose their findings', async () => {
     const report = await loggedIn().check(readServer((headers) => has(headers, 'b')).send);

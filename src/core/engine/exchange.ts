@@ -68,7 +68,8 @@ export interface Exchange extends RequestStart {
   replyValue?: unknown;
   /** The response's body says that the call failed, whatever its status. */
   replyRefuses?: boolean;
-  deletesCredential?: boolean;
+  /** The names of the credential cookies that its response deletes. */
+  deletedCookies?: string[];
   /** The names of the cookies that it sets anew, and that were there before the audit. */
   replacesOldCookies?: string[];
   /** Its Set-Cookie lines that have not been found to be credentials. */

@@ -106,9 +106,8 @@ export interface Logout {
   tentative: boolean;
   settled: boolean;
   checkedAt?: number;
-  deletedCookie?: boolean;
-  /** When a page was last loaded with the old session cookie, and when the app last turned that cookie away. */
-  loadedAt?: number;
+  deletedCookies?: string[];
+  /** When the app last showed the login form, or refused a request with the old session cookie. */
   turnedAwayAt?: number;
   nextLoginAt?: number;
   survivors: Survivor[];

@@ -1,4 +1,4 @@
-import { isCredential, type TokenRecord } from '../facts.js';
+import { isCredential, opensAccount, predates, type TokenRecord } from '../facts.js';
 import { isServiceKey } from '../rules/parties.js';
 import { survivorsOf } from '../rules/survivors.js';
 import type { RuleContext } from '../rules/rule.js';
@@ -110,18 +110,28 @@ function rotation(context: RuleContext): Evidence {
 }
 
 function cleanLogout(context: RuleContext): Evidence {
-  const { logouts, active } = context.facts;
-  const logout = logouts.at(-1);
+  const { logouts, active, tokens } = context.facts;
+  // A logout before any login shows nothing.
+  const logout = logouts.findLast((each) =>
+    Object.values(tokens).some(
+      (token) => opensAccount(token) && predates({ ...token, dormant: false }, each),
+    ),
+  );
   if (!logout?.settled)
     return {
       missing:
         'No logout was seen. Log out while the audit runs, and mark the logout if it is not recognised.',
     };
-  // Anything else that is left is a finding that fails this item.
-  const left =
-    survivorsOf(context, logout).length > 0
-      ? 'only a cookie that no longer works was left'
-      : 'no token was left in the browser or sent again';
+  // Anything but a cookie that seems to open nothing is a finding that fails this item.
+  const isCookieLeft = logouts.some((each) => survivorsOf(context, each).length > 0);
+  if (isCookieLeft && active?.checks['session-valid-after-logout']?.status !== 'passed')
+    return {
+      missing:
+        'A session cookie is still in the browser after the logout. Run the active checks to see whether it still works.',
+    };
+  const left = isCookieLeft
+    ? 'only a cookie that no longer works was left'
+    : 'no token was left in the browser or sent again';
   const browser = `After the logout${logout.url ? ` at ${logout.url}` : ''}, ${left}.`;
   const checks = [active?.checks['session-valid-after-logout'], active?.checks['refresh-valid-after-logout']];
   const passed = checks.flatMap((check) =>

@@ -158,7 +158,10 @@ export function collectFindings(
     const setting = context.settings.rules[rule.id];
     try {
       for (const [finding, drafts] of judge(rule, context, redact, resolve)) {
-        const fails = finding.severity === 'info' ? [] : (rule.fails ?? []);
+        const fails =
+          finding.severity === 'info' || drafts.every(({ isDoubtful }) => isDoubtful)
+            ? []
+            : (rule.fails ?? []);
         all.push({ finding, fails, isListed: setting !== 'off' });
         if (setting === 'off') continue;
         finding.severity = setting ?? finding.severity;

@@ -30,6 +30,8 @@ export interface Draft extends Place {
   /** Replace the rule's defaults. */
   severity?: Severity | undefined;
   fix?: string;
+  /** It may be harmless, so it keeps its checklist items from passing without failing them. */
+  isDoubtful?: boolean;
   /** The claim is an inference, however sure the token is. */
   inferred?: boolean | undefined;
   worker?: string | undefined;

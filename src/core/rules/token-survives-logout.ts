@@ -9,8 +9,8 @@ import { survivorsOf } from './survivors.js';
 const scopeOf = ({ path, domain }: CookieScope): string =>
   `Path=${path}${domain ? ` and Domain=${domain}` : ''}`;
 
-const isSetAgain = ({ setAt = 0 }: Survivor, { deletedCookie, time }: Logout): boolean =>
-  deletedCookie === true && setAt > time;
+const isSetAgain = ({ setAt = 0, location }: Survivor, { deletedCookies = [], time }: Logout): boolean =>
+  deletedCookies.includes(location) && setAt > time;
 
 function noteOf(survivor: Survivor, logout: Logout): string {
   const { surface, tabId, missedDeletion } = survivor;
@@ -41,7 +41,7 @@ function judge(
   if (logout.turnedAwayAt !== undefined)
     return { severity: 'low', note: `${note} The app no longer treats it as a session.` };
   // One that outlasts the browser is kept to log the user in again.
-  const isHalf = logout.deletedCookie && !missedDeletion && token.expiresAt === undefined;
+  const isHalf = logout.deletedCookies && !missedDeletion && token.expiresAt === undefined;
   return isHalf
     ? { severity: 'low', note: ' The logout deleted another cookie, which the session may need as well.' }
     : { note };
@@ -75,6 +75,7 @@ export const tokenSurvivesLogout: Rule = {
         const { severity, note } = judge(context, survivor, logout);
         return {
           severity,
+          isDoubtful: severity === 'low',
           surface,
           origin,
           location,

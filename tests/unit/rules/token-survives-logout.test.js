@@ -33,6 +33,7 @@ test.each([
   audit.logOut();
   follow(audit);
   expect(audit.findings('token-survives-logout')).toMatchObject([{ severity, present: true }]);
+  expect(audit.item('clean-logout').status).toBe(severity === 'high' ? 'failed' : 'not-exercised');
 });
 
 test.each(['before', 'after'])('a late reply that sets the cookie again, %s the check, is high', (order) => {

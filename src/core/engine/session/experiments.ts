@@ -52,7 +52,8 @@ export class Experiments {
       case 'active-cleared': {
         const token = ledger.get(event.value);
         if (token && !token.proof) (facts.tokens[token.reissues?.id ?? ''] ?? token).opensNothing = true;
-        return void delete candidates.values.get(event.value)?.doubt;
+        delete candidates.values.get(event.value)?.doubt;
+        return;
       }
       case 'active-doubt': {
         const token = facts.tokens[event.tokenId];

@@ -27,13 +27,14 @@ export class Logouts {
   }
 
   review(exchange: Exchange): void {
-    const { ending, namesThing, issued, end } = exchange;
+    const { namesThing, issued, end } = exchange;
+    // A login page can have "logout" in its address, to say what has just happened.
+    const ending = exchange.hasPassword ? undefined : exchange.ending;
     const carried = [...exchange.carried].filter(([token]) => isCredential(token));
     const subjects = carried.filter(([, via]) => via === 'body' || via === 'query' || via === 'path');
     // Revoking a token that has been replaced is housekeeping.
     const isHousekeeping = subjects.length > 0 && subjects.every(([token]) => token.successor);
-    const deletes =
-      exchange.deletesCredential && issued.size === 0 && succeeded(exchange) && !exchange.isLogin;
+    const deletes = exchange.deletedCookies && issued.size === 0 && succeeded(exchange) && !exchange.isLogin;
     const isSure =
       deletes || (ending && !isHousekeeping && (subjects.length > 0 || (ending === 'logout' && !namesThing)));
     if (isSure) this.mark(exchange.time, exchange);
@@ -63,7 +64,7 @@ export class Logouts {
     } else if (exchange && logout.settled && (exchange.end ?? time) <= logout.endedAt) return;
     if (exchange) logout.endedAt = Math.max(logout.endedAt, exchange.end ?? time);
     logout.tentative &&= tentative;
-    if (exchange?.deletesCredential) logout.deletedCookie = true;
+    for (const name of exchange?.deletedCookies ?? []) remember((logout.deletedCookies ??= []), name);
     logout.settled = false;
     this.#signs = {};
     needs.logout = needs.changed = true;
@@ -71,7 +72,7 @@ export class Logouts {
 
   formShown(time: number): void {
     const logout = this.#journal.facts.logouts.at(-1);
-    if (logout?.loadedAt !== undefined && logout.nextLoginAt === undefined) logout.turnedAwayAt = time;
+    if (logout && logout.nextLoginAt === undefined) logout.turnedAwayAt = time;
     this.#sign({ turnedAway: time });
   }
 
@@ -145,7 +146,6 @@ export class Logouts {
       }
       if (status === 401) logout.tentative = false;
       if (via === 'cookie') {
-        if (exchange.resource === 'main_frame') logout.loadedAt = time;
         if (status === 401 || status === 403) logout.turnedAwayAt = exchange.end ?? time;
         continue;
       }

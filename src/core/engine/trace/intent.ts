@@ -1,3 +1,4 @@
+import { parseJson } from '../../decode/text.js';
 import { wordsOf } from '../../tokens/names.js';
 import { isUnguessable } from '../../tokens/unguessable.js';
 import { isCallback, parseUrl, siteOf } from '../../urls.js';
@@ -32,9 +33,16 @@ function readOperation(exchange: Exchange, words: string, deletes = false): void
 }
 
 /** An app with one address for everything names the operation in a field, or on the form's button. */
-function isLogoutField({ url, initiator = url, method }: Exchange, words: string, value: unknown): boolean {
+function isLogoutField(
+  { url, initiator = url, method, resource }: Exchange,
+  words: string,
+  value: unknown,
+): boolean {
   const operation = OPERATION_FIELD.test(words) && typeof value === 'string' ? wordsOf(value) : undefined;
-  const isButton = method !== 'GET' && typeof value === 'string' && /^(?:log|sign) ?(?:out|off)$/.test(words);
+  const isButton =
+    (method !== 'GET' || resource === 'main_frame') &&
+    typeof value === 'string' &&
+    /^(?:log|sign) ?(?:out|off)$/.test(words);
   return (isButton || LOGOUT_OPERATION.test(operation ?? '')) && siteOf(url) === siteOf(initiator);
 }
 
@@ -71,11 +79,23 @@ export function readHeader(exchange: Exchange, name: string, value: string): voi
   if (name === 'x-amz-target') readOperation(exchange, wordsOf(value.slice(value.lastIndexOf('.') + 1)));
 }
 
-/** Whether a field of a reply says that the call failed. Many servers refuse a login with a 200. */
-export function saysFailure(name: string, value: unknown): boolean {
-  if (/^(?:ok|success|authenticated|logged_?in|valid)$/i.test(name)) return value === false;
+function saysFailure(name: string, value: unknown): boolean {
+  if (/^(?:ok|success|authenticated|logged_?in|valid|result)$/i.test(name) && value === false) return true;
   if (/^(?:status|result|type|event)$/i.test(name))
     return typeof value === 'string' && /error|fail|denied|invalid|unauthori/i.test(value);
   if (!/^err(?:ors?)?(?:_?(?:message|description))?$/i.test(name)) return false;
   return typeof value === 'object' ? Object.keys(value ?? {}).length > 0 : Boolean(value);
+}
+
+/** Whether a reply says that the call failed: many servers refuse a login with a 200. Fields of its data do not count. */
+export function reportsFailure(reply: unknown, depth = 0): boolean {
+  // socket.io puts a number in front of its JSON.
+  const value = typeof reply === 'string' && depth === 0 ? parseJson(reply.replace(/^\d+/, '')) : reply;
+  if (typeof value !== 'object' || value === null || depth > 2) return false;
+  if (Array.isArray(value)) return depth === 0 && value.slice(0, 3).some((item) => reportsFailure(item, 1));
+  return Object.entries(value).some(
+    ([name, field]) =>
+      saysFailure(name, field) ||
+      (/^(?:data|result|payload|response)$/.test(name) && reportsFailure(field, depth + 1)),
+  );
 }

@@ -10,7 +10,7 @@ import { headersOf, wantStack, type Exchange } from '../exchange.js';
 import type { Journal } from '../journal.js';
 import type { NamedValue, Reply } from '../learn/evidence.js';
 import { mayBeCandidate } from '../learn/candidates.js';
-import { saysFailure } from './intent.js';
+import { reportsFailure } from './intent.js';
 import { replyRoute } from './routes.js';
 import type { Tracer } from './tracer.js';
 
@@ -77,6 +77,7 @@ export function readReplyBody(
   if (exchange) {
     exchange.replySeen = true;
     exchange.replyValue = body;
+    if (exchange.isLogin && reportsFailure(body)) exchange.replyRefuses = true;
     if (!reader.worker) exchange.page ??= reader.url;
     tracer.journal.touched.add(exchange);
   }
@@ -84,7 +85,6 @@ export function readReplyBody(
   const route = { ...replyRoute(url, reader.origin, via), worker: reader.worker };
   const onField = (name: string, field: unknown): void => {
     if (name.includes('xpir')) expiryFields[name] ??= field;
-    if (exchange?.isLogin && saysFailure(name, field)) exchange.replyRefuses = true;
     if (exchange?.isLogin && typeof field === 'string' && /^(?:http|ws)s?:\/\//.test(field))
       remember(facts.namedSites, siteOf(field));
   };

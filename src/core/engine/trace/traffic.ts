@@ -115,7 +115,7 @@ export class Traffic {
       if (!this.#jar.get(cookie, url)?.setAt && sent.some(([name]) => name === cookie.name))
         (exchange.replacesOldCookies ??= []).push(cookie.name);
       if (this.#jar.apply(cookie, url, originOf(url), { time, stack }, true))
-        exchange.deletesCredential = true;
+        (exchange.deletedCookies ??= []).push(cookie.name);
     }
     if (/"(?:cookies|\*)"/.test(headerOf(headers, 'clear-site-data') ?? ''))
       this.#jar.clearSite(siteOf(url), time);
