@@ -70,3 +70,12 @@ test('with no key at hand the item stays open, until a reload shows that the tok
   expect(linesOf(after)).toEqual(['token-in-encrypted-storage vault']);
   expect(itemOf(after, 'access-token-in-memory').status).toBe('failed');
 });
+
+test('a page that is back from the back/forward cache has its token from memory', async () => {
+  const { site, page, audit } = await openApp();
+  await page.evaluate('logIn().then(app.keepInMemory)');
+  await page.goto(`${site.url}/?next`);
+  await page.goBack();
+  expect(await page.evaluate('app.useFromMemory()')).toBe(true);
+  expect(linesOf(await audit.report())).toEqual([]);
+});

@@ -186,6 +186,12 @@ describe('where it cannot be told', () => {
     });
   });
 
+  test('random bytes that happen to decompress are still unreadable', () => {
+    const { audit } = loggedIn(opaque());
+    audit.store('vault', LZString.compressToBase64('XXIF=>'.repeat(50)).replace(/=+$/, '') + noise(90));
+    expect(audit.item(IN_MEMORY).status).toBe('not-exercised');
+  });
+
   test('the refresh item is held back by an envelope, and by other data only if script had the token', () => {
     const { audit } = loggedIn();
     audit.store('a', noise(400));

@@ -67,6 +67,7 @@ export function bytesOf({ text, encoding }: Run): Uint8Array {
 }
 
 const SAMPLE = 512;
+const FEW_CHARACTERS = 11;
 
 /** Paths and long names are made of the letters of base64 too, but change case far less often. */
 function isScrambled(text: string): boolean {
@@ -95,7 +96,9 @@ export function isOpaque(run: Run): boolean {
   let readable = 0;
   visitLayers(run.text, '', {
     text(layer) {
-      if (!run.text.includes(layer) && !CONTROL.test(layer)) readable += layer.length;
+      // Now and then random bytes pass for a compressed stream, which then repeats a few characters.
+      const isVaried = new Set(layer.slice(0, SAMPLE)).size > FEW_CHARACTERS;
+      if (isVaried && !run.text.includes(layer) && !CONTROL.test(layer)) readable += layer.length;
     },
     field: (name) => void (readable += name.length + 4),
   });
