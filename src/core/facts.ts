@@ -9,7 +9,7 @@ import type {
   RefreshRequest,
 } from './facts/sessions.js';
 import type { Candidate, TokenRecord } from './facts/tokens.js';
-import type { Restoration, Unreadable } from './facts/unreadable.js';
+import type { CipherKey, Restoration, Unreadable } from './facts/unreadable.js';
 import type { ActiveCheck, ActiveRequest, PagePolicy } from './schema/report.js';
 import type { Sensor, Surface } from './schema/surfaces.js';
 import type { RuleId } from './schema/terms.js';
@@ -42,6 +42,7 @@ export interface Facts {
   namedSites: string[];
   /** The first bytes of each ciphertext that holds tokens. */
   ciphers: { head: string; tokenIds: string[]; reachable: boolean }[];
+  cipherKeys: CipherKey[];
   unreadable: Unreadable[];
   restorations: Restoration[];
   /** The newest top documents, and when each first reported. */
@@ -166,6 +167,7 @@ export function createFacts(startedAt: number): Facts {
     candidates: [],
     namedSites: [],
     ciphers: [],
+    cipherKeys: [],
     unreadable: [],
     restorations: [],
     documents: [],

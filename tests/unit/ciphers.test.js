@@ -158,6 +158,15 @@ describe('a key at hand', () => {
     expect(audit.lines()).toEqual(FOUND);
   });
 
+  test("a key is still known after a restart of the extension's worker", () => {
+    const { audit, access } = loggedIn();
+    audit.store('k', seal(access));
+    searchKeys(audit);
+    const restarted = createAudit({}, { facts: JSON.parse(JSON.stringify(audit.facts)) });
+    sweep(restarted, { k: seal(access) });
+    expect(restarted.findings('token-in-local-storage')).toMatchObject([{ present: true }]);
+  });
+
   test("another origin's key is not at hand", () => {
     const { audit, access } = loggedIn();
     audit.store('k', seal(access));

@@ -19,6 +19,13 @@ export interface Unreadable extends Place {
   stack: string;
 }
 
+/** A key that has opened stored data: as the passphrase of an AES or other envelope, or as a raw AES key. */
+export interface CipherKey {
+  origin: string;
+  method: 'aes' | 'rare' | 'raw';
+  key: string;
+}
+
 /** A document sent a token that script had got before the document was loaded. */
 export interface Restoration {
   tokenId: string;

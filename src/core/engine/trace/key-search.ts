@@ -3,7 +3,7 @@ import { KeyRing } from '../../ciphers/keys.js';
 import { openAesEnvelope, openRareEnvelope } from '../../ciphers/passphrase.js';
 import { openWithRawKey, withLostStart } from '../../ciphers/raw-key.js';
 import { remember } from '../../collections.js';
-import type { Unreadable } from '../../facts.js';
+import type { CipherKey, Unreadable } from '../../facts.js';
 import type { ObservationOf } from '../../schema/observation.js';
 import { isStore, type Sighting } from './sightings.js';
 import type { Tracer } from './tracer.js';
@@ -26,8 +26,7 @@ const METHODS = {
   rare: { open: openRareEnvelope, cost: 40 },
   raw: { open: openWithRawKey, cost: 3 },
 };
-type Method = keyof typeof METHODS;
-type Pass = [method: Method, keys: 'stored' | 'named' | 'others', most: number];
+type Pass = [method: CipherKey['method'], keys: 'stored' | 'named' | 'others', most: number];
 
 /** The likeliest first. */
 const ENVELOPE_PASSES: Pass[] = [
@@ -58,7 +57,6 @@ export class KeySearch {
   readonly #tracer: Tracer;
   readonly #pieces: ReadonlyMap<string, Piece>;
   readonly #rings = new Map<string, KeyRing>();
-  readonly #known: { origin: string; method: Method; key: string }[] = [];
   /** Inline scripts and fields of documents. Their strings are taken out only when a key is looked for. */
   #inline: { origin: string; text: string }[] = [];
   #inlineSize = 0;
@@ -120,7 +118,7 @@ export class KeySearch {
   /** `sighting` is where the piece is being seen now. Without it, the piece may have gone since it was seen. */
   openWithKnownKeys(piece: Piece, sighting?: Sighting): void {
     const { run, data, name } = piece;
-    for (const { origin, method, key } of this.#known) {
+    for (const { origin, method, key } of this.#tracer.journal.facts.cipherKeys) {
       if (origin !== data.origin || (method === 'raw') === (run.form === 'envelope')) continue;
       const text = METHODS[method].open(bytesOf(run), key);
       if (text === undefined) continue;
@@ -157,7 +155,7 @@ export class KeySearch {
       tried[index] = next;
       this.#work += cost;
       if (open(bytes, key) === undefined) continue;
-      remember(this.#known, { origin, method, key }, MOST_KNOWN_KEYS);
+      remember(this.#tracer.journal.facts.cipherKeys, { origin, method, key }, MOST_KNOWN_KEYS);
       for (const each of Array.from(this.#pieces.values()))
         if (each.state === 'listed' || each.state === 'waiting') this.openWithKnownKeys(each);
       return;
