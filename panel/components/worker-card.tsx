@@ -53,7 +53,7 @@ export function WorkerCard({ worker }: { worker: ServiceWorkerInfo }): VNode {
           <Fact name="Imports">
             <Urls urls={worker.imports} />
           </Fact>
-          <Fact name="From inside">
+          <Fact name="Its running code">
             <StatusBadge status={worker.watchedInside ? 'watched' : 'unwatched'} />
           </Fact>
         </Facts>

@@ -21,7 +21,7 @@ export const KIND_NAMES = Object.fromEntries(
 export const LANE_NAMES: Record<Lane, string> = {
   server: 'Server',
   page: 'Page',
-  store: 'Stores',
+  store: 'Storage',
   worker: 'Workers',
   'other-origin': 'Other origins',
 };

@@ -35,7 +35,7 @@ function sectionsOf({ report, fixes }: ReportIndex, unfolded: boolean): [string,
     Workers: serviceWorkers.length > 0 && serviceWorkers.map((worker) => <WorkerCard worker={worker} />),
     Policies: <PagePolicies policies={report.policies} />,
     Accepted: accepted.length > 0 && <FindingList findings={accepted} unfolded={unfolded} />,
-    'Stale baseline': staleBaseline.length > 0 && <StaleBaseline entries={staleBaseline} />,
+    'Unused baseline entries': staleBaseline.length > 0 && <StaleBaseline entries={staleBaseline} />,
     Coverage: (
       <div class="card">
         <CoverageTable coverage={report.coverage} />

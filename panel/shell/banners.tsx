@@ -47,7 +47,7 @@ function AuditBanners(): VNode | null {
     case 'orphaned':
       return <Banner tone="high" text={ORPHANED} />;
     case 'reconnecting':
-      return <Banner tone="medium" text="The extension's worker is not answering. Trying again…" />;
+      return <Banner tone="medium" text="The extension is not answering. Trying again…" />;
     case 'live':
       return (
         <>

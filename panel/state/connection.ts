@@ -62,7 +62,7 @@ export class Connection {
     const auditId = this.state.value?.auditId;
     if (auditId === undefined || !this.running) throw new Error('no audit is running');
     const reply = await this.host.send({ ...command, auditId });
-    if (!reply) throw new Error("the extension's worker did not answer");
+    if (!reply) throw new Error('the extension did not answer');
     if (!reply.ok) throw new Error(reply.message);
     const shown = this.state.value;
     const isNewer = attempt === this.attempt && reply.state.revision >= (shown?.revision ?? 0);

@@ -107,7 +107,7 @@ export class Panel {
   }
 
   async markLogout(): Promise<void> {
-    this.say('Logout marked. Checking what is left once it settles…');
+    this.say('Logout marked. Checking in a moment whether any token is left…');
     if (!(await this.send({ type: 'mark-logout' }, 'check the logout'))) return;
     const item = this.connection.state.value?.report.checklist.find(({ id }) => id === 'clean-logout');
     this.say(`Logout checked. ${item?.detail ?? ''}`);

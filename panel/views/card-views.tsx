@@ -20,8 +20,7 @@ export function CookiesView(): VNode {
     return (
       <EmptyState icon="cookie" title="No login cookie seen">
         <p>
-          A cookie that holds a token appears here with a verdict on each attribute. Log in to see it being
-          set.
+          A cookie that holds a token appears here with a check of each attribute. Log in to see it being set.
         </p>
       </EmptyState>
     );
@@ -55,8 +54,7 @@ export function WorkersView(): VNode {
           <WorkerCard worker={worker} />
         ))}
         <p class="muted">
-          A scope limits the pages that a worker controls, not its storage: it can read all of its origin's
-          IndexedDB and caches.
+          Whatever its scope, a service worker can read all of its origin's IndexedDB and caches.
         </p>
       </div>
     </Page>

@@ -14,12 +14,12 @@ import { SettingField } from './setting-field.js';
 const LISTS: Record<ListSetting, { label: string; help: string; example: string }> = {
   trustedOrigins: {
     label: 'Trusted origins',
-    help: 'Origins that may receive tokens, such as your own API. One a line.',
+    help: 'Origins that may receive tokens, such as your own API. One per line.',
     example: 'https://*.example.com',
   },
   tokenEndpoints: {
     label: 'Token endpoints',
-    help: 'URLs or paths that issue credentials, if one is not recognised by itself. * stands for any text.',
+    help: 'URLs or paths that hand out tokens, if TokenTrail misses one. * stands for any text.',
     example: '/api/session',
   },
   tokenNames: {
@@ -139,8 +139,8 @@ export function SettingsView(): VNode {
             Use the debugger
           </label>
           <p id="debugger-help" class="muted">
-            It sees inside workers and reads the target origin of postMessage. Chrome shows a banner while it
-            is attached. Everything else works without it.
+            With it, TokenTrail sees inside workers and reads the target origin of postMessage. Chrome shows a
+            banner while it is attached. Everything else works without it.
           </p>
         </div>
         <ListField name="trustedOrigins" />
@@ -153,7 +153,7 @@ export function SettingsView(): VNode {
         <ListField name="activeOrigins" />
         <SettingField
           label="Grace period"
-          help="Seconds for which your provider lets a spent refresh token work. The replay waits this long."
+          help="For how many seconds your server may still accept a refresh token after it was used. The check waits this long."
           stored={String(settings.replayWaitSeconds)}
           parse={replayWaitFromText}
         />

@@ -106,7 +106,7 @@ export class Audit {
 
   ingest(batch: string, source: Source): void {
     const { observations, malformed } = readBatch(batch);
-    const reason = `Malformed observations came from ${source.origin} and were skipped.`;
+    const reason = `Some of what TokenTrail recorded in ${source.origin} arrived damaged, and was skipped.`;
     const events: AuditEvent[] = malformed ? [{ type: 'gap', surfaces: SURFACES, reason }] : [];
     for (const observation of observations) {
       if (observation.type === 'cookies' && this.sweeper.jarIsReadable) continue;

@@ -32,7 +32,7 @@ function deliver(details: Details, event: AuditEvent, isAnswer = false): void {
       ({ workerCalls }) => (workerCalls.get(details.url) ?? 0) > Date.now() - CLAIM_MS,
     );
     if (claimants.length !== 1 && details.type === 'xmlhttprequest') {
-      const reason = `Several audits cover ${details.initiator}, and a request of a worker there could not be given to one of them.`;
+      const reason = `Several audits cover ${details.initiator}, and TokenTrail could not tell to which of them a worker's request belongs.`;
       for (const audit of owners)
         audit.take({ type: 'gap', surfaces: ['request', 'response', 'cookie'], reason });
     }

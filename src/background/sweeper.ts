@@ -89,7 +89,7 @@ export class Sweeper {
       ...unlinked.map(({ url = '' }) => originOf(url)),
     ]);
     if (origins.size === 0) return this.#host.take({ type: 'gap-closed', key: 'silent' });
-    const reason = `A page of ${[...origins].join(', ')} could not be swept: it has crashed, is paused, did not load, or is closed to extensions.`;
+    const reason = `A page of ${[...origins].join(', ')} could not be scanned: it has crashed, is paused, did not load, or is closed to extensions.`;
     this.#host.take({ type: 'gap', surfaces: SURFACES, reason, key: 'silent' });
   }
 

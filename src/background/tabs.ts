@@ -17,7 +17,7 @@ export interface KnownTab {
 
 const NEW_ADDRESS_MS = 500;
 const LATE =
-  'The page was running before the audit began, so its earlier calls and responses were missed. Reload it for full coverage.';
+  'The page was running before the audit began, so its earlier calls and responses were missed. Reload it so that nothing is missed.';
 
 /** The tabs of a Puppeteer browser context can be listed, but most calls that take a tab's id fail for them. */
 async function findTab(reference: TabReference): Promise<KnownTab> {

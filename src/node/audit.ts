@@ -17,7 +17,7 @@ import {
 } from './options.js';
 import { requiredLoginError } from './require-login.js';
 
-/** Each answer to `watch` is a whole report, so a busy page must not set the pace. */
+/** The pause between `watch` commands. Each answer is a whole report, which is costly on a busy page. */
 const WATCH_INTERVAL_MS = 25;
 
 /** A running audit. Iterate it with `for await` to get each finding as it appears, until `stop()`. */
@@ -28,9 +28,12 @@ export interface Audit extends AsyncIterable<Finding> {
   report(): Promise<Report>;
   /** Adds another tab of the same browser. Popups of an audited tab join by themselves. */
   addPage(page: AuditablePage): Promise<void>;
-  /** Says that the user has just logged out. Resolves once that has settled and been checked. */
+  /** Says that the user has just logged out. Waits a moment, checks whether any token is left, and returns the report. */
   markLogout(): Promise<Report>;
-  /** Repeats the refresh request that the audit saw, with spent tokens. This can end the login session. */
+  /**
+   * Repeats some of the app's own requests, to learn whether a leaked value opens the account and whether old tokens
+   * still work. This can end the login session.
+   */
   runActiveChecks(options?: ActiveCheckOptions): Promise<Report>;
 }
 
@@ -62,7 +65,7 @@ export class RunningAudit implements Audit {
     void this.#watch();
   }
 
-  /** The last state that the extension told, without asking it. */
+  /** The newest state that the extension has sent. Reading it sends no command. */
   get state(): AuditState {
     return this.#state;
   }
@@ -120,7 +123,7 @@ export class RunningAudit implements Audit {
     return answer.text;
   }
 
-  /** The last report that the extension told, with further reasons not to trust it. */
+  /** The newest report that the extension has sent, with further reasons not to trust it. */
   gathered(...errors: string[]): Report {
     const { report } = this.#state;
     const { baseline } = this.#options;

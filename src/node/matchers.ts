@@ -7,7 +7,7 @@ import { DEFAULT_FAIL_ON } from './terms.js';
 export interface LeakOptions {
   /** The lowest severity that fails. The default is `medium`. */
   failOn?: Severity;
-  /** `true` throws when no login was seen or it was refused. `false` says that none is expected. The default is a warning. */
+  /** What to do if no login was seen, or it was refused: `true` throws, `false` does nothing. By default it warns. */
   requireLogin?: boolean;
 }
 

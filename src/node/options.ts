@@ -19,9 +19,9 @@ export interface AuditOptions extends SettingsInput {
 }
 
 export interface ActiveCheckOptions {
-  /** Origins off loopback that this run may send requests to, besides those in `activeOrigins`. */
+  /** Origins other than localhost that this run may send requests to, besides those in `activeOrigins`. */
   origins?: string[];
-  /** How long a spent refresh token may keep working: the provider's grace period. */
+  /** For how many seconds your server may still accept a refresh token after it was used. */
   replayWaitSeconds?: number;
 }
 

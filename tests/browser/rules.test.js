@@ -142,7 +142,7 @@ describe('stores', () => {
     expect([find('whole').present, find('gone').present]).toEqual([true, false]);
   });
 
-  test('WebCrypto ciphertext is a leak only where script can reach the key', async () => {
+  test('WebCrypto ciphertext is a leak only where any script on the page can get the key', async () => {
     const { lines, find, report } = await audit(async ({ refresh }) => {
       const algorithm = { name: 'AES-GCM', length: 256, iv: new Uint8Array(12) };
       const keys = {
@@ -161,9 +161,9 @@ describe('stores', () => {
       'token-in-local-storage extractable_refresh_token high',
       'token-in-local-storage imported_refresh_token high',
     ]);
-    expect(find('imported_refresh_token').summary).toContain('script can reach the key');
+    expect(find('imported_refresh_token').summary).toContain('any script on the page can get the key');
     expect(report.tokens.flatMap(({ trail }) => trail.map(({ text }) => text))).toContain(
-      'Stored in localStorage "sealed_refresh_token", encrypted under a key that script cannot export',
+      'Stored in localStorage "sealed_refresh_token", encrypted with a key that scripts cannot export',
     );
   });
 });
@@ -245,7 +245,9 @@ describe('messages', () => {
     const act = `async ({ refresh }, { other }) => { const frame = await openFrame(other + '/frame'); frame.postMessage(refresh, ['*'][0]); await heard('got'); }`;
     const { lines, find } = await audit(act, { routes, options: { debugger: false } });
     expect(lines).toEqual(['token-posted-cross-origin http://127.0.0.1 high']);
-    expect(find('http://127.0.0.1').summary).toContain('target origin of the call is unknown');
+    expect(find('http://127.0.0.1').summary).toContain(
+      'could not see the target origin of the postMessage call',
+    );
   });
 
   test.each([

@@ -308,7 +308,7 @@ describe('the debugger', () => {
     expect(coverageOf(during, 'localStorage').status).toBe('watched');
 
     await page.$eval('input', (input) => input.blur());
-    await expect.poll(reason).toContain('It is back');
+    await expect.poll(reason).toContain('Until it was back');
     await page.evaluate(
       () =>
         new Promise((onmessage) =>

@@ -32,7 +32,7 @@ describe('a key at hand', () => {
         confidence: 'confirmed',
         present: true,
         frame: { line: 7 },
-        summary: expect.stringContaining('script can reach the key'),
+        summary: expect.stringContaining('any script on the page can get the key'),
       },
     ]);
     expect(JSON.stringify(audit.report())).not.toContain(KEY);

@@ -210,7 +210,7 @@ describe('a cookie', () => {
   test('that script wrote gets no Set-Cookie line', () => {
     const [fix] = fixes([ofCookie('token-in-readable-cookie')]);
     expect([fix.title, fix.change]).toEqual([
-      'Take the session token out of cookies that script can read',
+      'Take the session token out of cookies that scripts can read',
       undefined,
     ]);
   });
@@ -222,17 +222,12 @@ describe('a cookie', () => {
   });
 });
 
-test.each([
-  [['password'], [/^Send the password only/]],
-  [
-    ['refresh', 'password'],
-    [/^Send the password only/, /^Keep the access token/],
-  ],
-  [['session'], [/^Keep the session token only/]],
-  [['access'], [/^Keep the access token/]],
-])('the advice for a stored %j fits the kind', (tokenKinds, advice) => {
-  const [fix] = fixes([stored('a', 'key', { tokenKinds, fix: 'Keep the access token in a variable.' })]);
-  expect(fix.advice).toEqual(advice.map((pattern) => expect.stringMatching(pattern)));
+test('advice that another finding of the fix includes is given once', () => {
+  const findings = [
+    stored('a', 'one', { frame: line(1), fix: 'Keep it in a variable.' }),
+    stored('b', 'two', { frame: line(1), fix: 'Keep it in a variable. Keep no password.' }),
+  ];
+  expect(fixes(findings)).toMatchObject([{ advice: ['Keep it in a variable. Keep no password.'] }]);
 });
 
 describe('the order', () => {

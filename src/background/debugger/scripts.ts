@@ -133,7 +133,7 @@ const start = () => {
     probe();
   } catch {
     // This runs inside the worker's own script, which must go on.
-    ${reportGap(surfaces, `The probe could not start in the service worker ${name}.`)}
+    ${reportGap(surfaces, `TokenTrail could not watch inside the service worker ${name}.`)}
   }
 };
 if (isReady()) {

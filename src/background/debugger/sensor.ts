@@ -237,7 +237,7 @@ export class DebuggerSensor {
       noteGap(
         this.#host,
         LOST_SURFACES,
-        `The debugger was away for a time${cause}, when ${LOSS} were not seen. It is back.`,
+        `The debugger was detached for a time${cause}. Until it was back, ${LOSS} were not seen.`,
         'debugger',
       );
     }

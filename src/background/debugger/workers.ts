@@ -179,7 +179,7 @@ export class WorkerProbes {
         noteGap(
           this.#host,
           WORKER_SURFACES,
-          `The probe could not start in the worker ${withoutQuery(source.url)}.`,
+          `TokenTrail could not watch inside the worker ${withoutQuery(source.url)}.`,
         );
       else session.linkId = result.objectId;
       this.#host.changed();

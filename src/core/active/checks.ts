@@ -9,7 +9,7 @@ import { tryCarrier, type Trial } from './verify.js';
 
 const AFTER_LOGOUT = 'session-valid-after-logout';
 const NO_READ =
-  'The app made no GET request with its credential that is safe to repeat. Open a page that needs the login, then try again.';
+  'The app made no logged-in GET request that is safe to repeat. Open a page that needs the login, then try again.';
 
 /** The reads come first, because the refresh checks can end the session. */
 export async function runActiveChecks(tools: ActiveTools): Promise<void> {
@@ -64,7 +64,7 @@ async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   const failed = open.find((trial) => !runsOut(trial));
   if (failed) {
     const { reader, tokens } = failed;
-    const reason = `After the logout, the old credential still opened ${reader.call}.`;
+    const reason = `After the logout, the old cookie or token still opened ${reader.call}.`;
     return run.conclude(AFTER_LOGOUT, 'failed', reason, tokens[0], { url: reader.read.url });
   }
   const hasExpired = ({ tokens }: Trial): boolean =>
@@ -77,7 +77,7 @@ async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   const [trial] = open.length > 0 ? open : judged;
   if (unclear || !trial) {
     const why =
-      unclear?.verdict === 'closed' ? 'The old credential had expired by itself' : unclear?.reader.doubt;
+      unclear?.verdict === 'closed' ? 'The old cookie or token had expired by itself' : unclear?.reader.doubt;
     return run.inconclusive(
       [AFTER_LOGOUT],
       why ? `${why}, so the logout could not be tested.` : carriers.length > 0 ? NO_READ : whyNone,
@@ -86,7 +86,7 @@ async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   const { call, newest } = trial.reader;
   const reason =
     open.length > 0
-      ? `The old access token still opened ${call}, but it expires within the hour and cannot be recalled, as is usual.`
-      : `After the logout, the server refused the old credential at ${call} (${newest?.words}).`;
+      ? `The old access token still opened ${call}, but it expires within the hour. That is usual, as most servers cannot cancel an access token.`
+      : `After the logout, the server refused the old cookie or token at ${call} (${newest?.words}).`;
   run.conclude(AFTER_LOGOUT, 'passed', reason);
 }

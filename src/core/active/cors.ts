@@ -10,7 +10,10 @@ export async function checkCors(
 ): Promise<void> {
   const rule = 'cors-credentials-reflected';
   if (cookieName === undefined)
-    return run.doNotApply([rule], 'The refresh request carries its token itself, not in a cookie.');
+    return run.doNotApply(
+      [rule],
+      'The refresh token is not in a cookie, so another site cannot make the browser send it.',
+    );
   for (const origin of [FOREIGN_ORIGIN, 'null']) {
     const { response, outcome, answer } = await session.advance('Foreign origin', origin);
     if (outcome === 'unclear' || !response)
@@ -21,13 +24,13 @@ export async function checkCors(
     return run.conclude(
       rule,
       'failed',
-      `The refresh endpoint let the origin ${origin} read its answer, with credentials.`,
+      `The refresh endpoint let the origin ${origin} send the user's cookie and read the response.`,
       session.newest,
     );
   }
   run.conclude(
     rule,
     'passed',
-    'Neither a foreign origin nor null was allowed to read the answer with credentials.',
+    'Neither an unknown origin nor the origin "null" was allowed to send the cookie and read the response.',
   );
 }

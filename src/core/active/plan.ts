@@ -6,9 +6,9 @@ import { isLoopback, originOf, withoutQuery } from '../urls.js';
 export const TITLES = {
   'session-valid-after-logout': 'The session ends on the server at logout',
   'refresh-valid-after-logout': 'The refresh token stops working at logout',
-  'cors-credentials-reflected': 'Foreign origins cannot read a refresh',
-  'refresh-replay-accepted': 'A spent refresh token is refused',
-  'refresh-replay-keeps-session': 'A replay ends the session',
+  'cors-credentials-reflected': 'Other origins cannot read the refresh response',
+  'refresh-replay-accepted': 'A used refresh token is refused',
+  'refresh-replay-keeps-session': 'Reusing a refresh token ends the session',
   'refresh-not-rate-limited': 'Refreshes are rate limited',
 } as const;
 
@@ -32,23 +32,23 @@ export function isAllowed(url: string, settings: Settings): boolean {
 }
 
 export const notAllowed = (origin: string): string =>
-  `${origin} is not on loopback. Name it as an active origin to allow these requests.`;
+  `${origin} is not on your own machine. To allow these requests, list it in activeOrigins or give it to --active-origin.`;
 
 export function planOf({ refreshRequest: refresh, reads }: Facts, settings: Settings): ActivePlan | null {
   const requests = [...(refresh ? [refresh] : []), ...reads.map(({ url }) => ({ method: 'GET', url }))];
   const request = requests.find(({ url }) => !isAllowed(url, settings)) ?? requests[0];
   if (!request) return null;
   const readSteps = [
-    'Repeat a few GET requests that the app made: with no credential, and with each cookie or token by itself.',
-    'If the audit saw a logout, repeat one with the credential from before it.',
+    'Repeat a few GET requests that the app made: logged out, and with each cookie or token by itself.',
+    'If the audit saw a logout, repeat one with the cookie or token from before it.',
   ];
   const refreshSteps = [
     'Refresh with the token of a session that was logged out, if the audit saw one.',
-    'Refresh twice with the current token. The app is left with a spent one.',
+    'Refresh twice with the current token. The token that the app has may then stop working.',
     ...(refresh?.cookieName === undefined
       ? []
       : [`Refresh with Origin set to ${FOREIGN_ORIGIN}, and to null.`]),
-    `Replay the token from two rotations back, then try the newest. If either works, do both again after ${settings.replayWaitSeconds} seconds.`,
+    `Send a refresh token that has been replaced twice, then the newest one. If either works, do both again after ${settings.replayWaitSeconds} seconds.`,
     `Refresh up to ${RATE_SERIES} times in a row, until the server answers 429.`,
   ];
   return {

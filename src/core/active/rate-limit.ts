@@ -11,20 +11,24 @@ export async function checkRateLimit(run: Run, session: LiveSession): Promise<vo
     if (response?.status === 429) {
       return headerOf(response.headers, 'retry-after') === undefined
         ? run.conclude(rule, 'failed', 'The server answered 429, but without Retry-After.', session.newest)
-        : run.conclude(rule, 'passed', `Request ${count} of the series met 429 with Retry-After.`);
+        : run.conclude(
+            rule,
+            'passed',
+            `The server answered 429 with Retry-After to refresh request ${count}.`,
+          );
     }
     if (outcome === 'unclear')
-      return run.inconclusive([rule], `The server answered ${answer}, so the series was stopped.`);
+      return run.inconclusive([rule], `The server answered ${answer}, so the check stopped.`);
     if (outcome === 'refused') refused++;
   }
   const caveat =
     refused > 0
-      ? ' They carried the token of a session that had ended, so a limit on live sessions alone would not show.'
+      ? ' Their session had already ended, so the server may still limit sessions that are logged in.'
       : '';
   run.conclude(
     rule,
     'failed',
-    `${RATE_SERIES} refresh requests in a row met no 429.${caveat}`,
+    `The server answered none of ${RATE_SERIES} refresh requests in a row with 429 (Too Many Requests).${caveat}`,
     session.newest,
   );
 }

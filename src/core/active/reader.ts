@@ -131,7 +131,7 @@ export class Reader {
   /** Why `try` could not tell. */
   get doubt(): string {
     return this.control?.kind === 'content' && this.newest?.kind === 'content'
-      ? `${this.call} gives the same answer without a credential`
+      ? `${this.call} gives the same answer when logged out`
       : `${this.call} was answered with ${this.newest?.words}`;
   }
 

@@ -26,7 +26,7 @@ export async function checkRefresh(run: Run): Promise<void> {
   if (request.dpop)
     return run.inconclusive(
       CHECKS,
-      'The refresh request is bound by DPoP, and its proof cannot be made again.',
+      'The app signs each refresh request with a key of its own (DPoP), so TokenTrail cannot repeat it.',
     );
   await checkAll(run, request, new Refresher(run, request));
 }
@@ -50,14 +50,17 @@ async function checkAll(run: Run, request: RefreshRequest, refresher: Refresher)
   if (sample && !refresher.withToken(sample)) {
     return run.inconclusive(
       CHECKS,
-      'The refresh request encodes its token in a way that cannot be repeated with another.',
+      'The refresh request encodes its token in an unknown way, so TokenTrail cannot put another token in its place.',
     );
   }
 
   const afterLogout = loggedOut && (await refresher.attempt(loggedOut, 'After logout'));
   const isRepeatable = live ? await checkLive(run, request, new LiveSession(refresher, live)) : undefined;
   if (!live)
-    run.inconclusive(LIVE_CHECKS, 'No live session is left to check. Log in again, then run the checks.');
+    run.inconclusive(
+      LIVE_CHECKS,
+      'No logged-in session is left to check. Log in again, then run the checks.',
+    );
 
   const rule = 'refresh-valid-after-logout';
   if (!afterLogout)
@@ -77,7 +80,7 @@ async function checkAll(run: Run, request: RefreshRequest, refresher: Refresher)
   else if (isRepeatable === false)
     run.inconclusive(
       [rule],
-      'The server refuses the repeated request even with a live token, so its refusal proves nothing.',
+      'The server refuses the repeated request even with a valid token, so its refusal proves nothing.',
     );
   else
     run.conclude(

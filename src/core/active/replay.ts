@@ -9,7 +9,7 @@ export async function checkReplay(run: Run, session: LiveSession): Promise<void>
     if (session.chain.length > 1)
       return run.inconclusive(
         [replayRule, sessionRule],
-        'The server does not rotate on every refresh, so no token is two rotations old.',
+        'The server does not replace the refresh token every time, so there was no token old enough to try.',
       );
     run.conclude(
       replayRule,
@@ -19,7 +19,7 @@ export async function checkReplay(run: Run, session: LiveSession): Promise<void>
     );
     return run.inconclusive(
       [sessionRule],
-      'Without rotation the server cannot tell a replay from a refresh.',
+      'The refresh token never changes, so the server cannot notice when a copy is used.',
     );
   }
   const round = async (): Promise<[Attempt, Attempt | undefined]> => {
@@ -34,29 +34,32 @@ export async function checkReplay(run: Run, session: LiveSession): Promise<void>
   let [replay, newest] = await round();
   const seconds = run.tools.settings.replayWaitSeconds;
   if (replay.outcome === 'accepted' || newest?.outcome === 'accepted') {
-    run.tools.progress(`Waiting ${seconds} s for the grace period to end`);
+    run.tools.progress(`Waiting ${seconds} s, as a server may accept a used refresh token for a short time`);
     await run.tools.wait(seconds * 1000);
     [replay, newest] = await round();
   }
 
   if (replay.outcome === 'unclear')
-    return run.inconclusive([replayRule, sessionRule], `The server answered ${replay.answer} to the replay.`);
+    return run.inconclusive(
+      [replayRule, sessionRule],
+      `The server answered ${replay.answer} to a used refresh token.`,
+    );
   if (!newest) {
     run.conclude(
       replayRule,
       'failed',
-      `A refresh token from two rotations back still worked after ${seconds} s.`,
+      `A refresh token that had been replaced twice still worked after ${seconds} s.`,
       spent,
     );
     return run.inconclusive(
       [sessionRule],
-      'The server accepted the replay, so it had no cause to end the session.',
+      'The server accepted the used refresh token, so it had no cause to end the session.',
     );
   }
   run.conclude(
     replayRule,
     'passed',
-    `The server answered ${replay.answer} to a refresh token from two rotations back.`,
+    `The server answered ${replay.answer} to a refresh token that had been replaced twice.`,
   );
   if (newest.outcome === 'unclear')
     run.inconclusive([sessionRule], `The server answered ${newest.answer} to the newest token.`);
@@ -64,13 +67,13 @@ export async function checkReplay(run: Run, session: LiveSession): Promise<void>
     run.conclude(
       sessionRule,
       'passed',
-      `After the replay, the server answered ${newest.answer} to the newest token.`,
+      `After a used refresh token was sent, the server answered ${newest.answer} to the newest one too.`,
     );
   else
     run.conclude(
       sessionRule,
       'failed',
-      'The server refused a replayed refresh token, but the newest one went on working.',
+      'The server refused a used refresh token, but the newest one went on working.',
       spent,
     );
 }

@@ -8,12 +8,12 @@ export type Verdict = Cookie['attributes'][number];
 
 export function httpOnlyVerdict({ httpOnly }: IssuedCookie): Verdict {
   return httpOnly
-    ? { name: 'HttpOnly', value: 'yes', verdict: 'pass', note: 'Script cannot read it.' }
+    ? { name: 'HttpOnly', value: 'yes', verdict: 'pass', note: 'Scripts cannot read it.' }
     : {
         name: 'HttpOnly',
         value: 'no',
         verdict: 'fail',
-        note: 'It has no HttpOnly, so any script on the page can read it.',
+        note: 'It is not HttpOnly, so any script on the page can read it.',
       };
 }
 
@@ -24,13 +24,13 @@ export function secureVerdict({ secure, origin }: IssuedCookie): Verdict {
         name: 'Secure',
         value: 'no',
         verdict: 'warn',
-        note: 'It has no Secure. That is harmless on loopback, but not once deployed.',
+        note: 'It has no Secure attribute. That is harmless on localhost, but not once deployed.',
       }
     : {
         name: 'Secure',
         value: 'no',
         verdict: 'fail',
-        note: 'It has no Secure, so it is also sent over plain HTTP.',
+        note: 'It has no Secure attribute, so it is also sent over plain HTTP.',
       };
 }
 
@@ -41,7 +41,7 @@ export function sameSiteVerdict(cookie: IssuedCookie): Verdict {
     none: ['fail', 'It has SameSite=None, so every request from another site carries it.'],
     absent: [
       'fail',
-      'It has no SameSite attribute, so each browser applies its own default, and not all default to Lax.',
+      'It has no SameSite attribute, so some browsers send it with requests from other sites.',
     ],
     invalid: [
       'fail',
@@ -71,7 +71,7 @@ export function pathVerdict({ name, effectivePath: value }: IssuedCookie): Verdi
         name: 'Path',
         value,
         verdict: 'warn',
-        note: 'It has neither the __Host- prefix nor a narrow Path, so it goes with every request.',
+        note: 'It has Path=/, so it goes with every request. Its name does not start with __Host-, so a subdomain can overwrite it.',
       }
     : { name: 'Path', value, verdict: 'pass', note: `It goes to ${value} only.` };
 }

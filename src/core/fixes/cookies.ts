@@ -123,7 +123,8 @@ export function describeCookieFix(
 
   const sentences = [
     'Have the server send the line below, with the Max-Age or Expires that it has now.',
-    wanted.httpOnly && 'If the page reads this cookie to see who is logged in, give it a separate flag.',
+    wanted.httpOnly &&
+      'If the page reads this cookie to see who is logged in, set a second cookie that says only that.',
     wanted.hostPrefix && 'The __Host- in the name stops a subdomain from replacing the cookie.',
     wanted.sameSite &&
       cookie.tokenKind === 'session' &&

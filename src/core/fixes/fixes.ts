@@ -1,7 +1,6 @@
 import { sdkOption } from '../rules/sdk-advice.js';
 import type { Cookie, Finding, Fix, SavedReport } from '../schema/report.js';
 import { isAtLeast, SEVERITIES } from '../schema/terms.js';
-import { adviceOf } from './advice.js';
 import { describeCookieFix, isAboutSetCookie, localhostNoteOf } from './cookies.js';
 import { groupFindings, type Group } from './grouping.js';
 import { KINDS_BY_HARM, titleOf } from './titles.js';
@@ -36,6 +35,12 @@ function leadFirst(causes: Finding[]): Finding[] {
   return causes.toSorted((a, b) => compare(order(a), order(b)));
 }
 
+/** The fix for several kinds of token includes the fix for each, which need not be said again. */
+function distinctAdvice(findings: Finding[]): string[] {
+  const all = [...new Set(findings.map(({ fix }) => fix))];
+  return all.filter((fix) => !all.some((other) => other !== fix && other.includes(fix)));
+}
+
 function describe(
   lead: Finding,
   causes: Finding[],
@@ -52,7 +57,7 @@ function describe(
   );
   return {
     title: titleOf(lead, causes),
-    advice: [...new Set(advised.flatMap(adviceOf))],
+    advice: distinctAdvice(advised),
     ...(change && { change }),
   };
 }

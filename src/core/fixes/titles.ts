@@ -21,7 +21,7 @@ const hostOf = (location: string): string => parseUrl(location)?.host || locatio
 
 /** Where a surface's name alone would not read well in a sentence. */
 const PLACES: Partial<Record<Surface, string>> = {
-  cookie: 'cookies that script can read',
+  cookie: 'cookies that scripts can read',
   dom: "the page's HTML",
   globals: 'global variables',
   fileSystem: "the browser's private file system",
@@ -34,7 +34,7 @@ const TITLES: Record<string, Title> = {
   'token-broadcast': (tokens) => `Stop broadcasting ${tokens} to other tabs`,
   'token-posted-to-any-origin': (tokens) => `Stop posting ${tokens} with the target "*"`,
   'token-posted-cross-origin': (tokens, { location }) => `Stop posting ${tokens} to ${hostOf(location)}`,
-  'cookie-value-exposed': (_, { location }) => `Keep the value of the cookie "${location}" away from script`,
+  'cookie-value-exposed': (_, { location }) => `Keep the value of the cookie "${location}" away from scripts`,
   'service-worker-scope-widened': () => 'Narrow the scope of the service worker',
   'service-worker-controls-auth': () => 'Keep the service worker out of the login',
   'service-worker-can-reach-token': (tokens) => `Keep ${tokens} out of the service worker's reach`,
@@ -46,7 +46,7 @@ const TITLES: Record<string, Title> = {
       : `Stop sending ${tokens} to ${hostOf(location)}`,
   'token-over-plaintext': (_, { location }) => `Use HTTPS for ${hostOf(location)}`,
   'token-in-console': (tokens) => `Stop logging ${tokens}`,
-  'refresh-token-in-response': () => 'Stop handing the refresh token to the page',
+  'refresh-token-in-response': (tokens) => `Stop handing ${tokens} to the page`,
   'token-response-cacheable': () => 'Forbid caching of responses that hold tokens',
   'refresh-not-rotated': () => 'Replace the refresh token each time it is used',
   'refresh-replay-accepted': () => 'Let each refresh token work only once',

@@ -48,6 +48,7 @@ export function renderRuleReference(rules: readonly RuleMetadata[]): string {
     '<!-- Generated from src/core/rules by `npm run generate`. Edit the rules, not this page. -->',
     '# Rules',
     '`tokentrail rules <id>` prints the same text. Each severity is a default: change it, or turn a rule off, in the [configuration](configuration.md). "By kind" means that it depends on the kind of token.',
+    'An access token is what the page sends to an API. A refresh token lasts longer, and is traded for new access tokens; that request is a refresh. [Logins and sessions](sessions.md#kinds) explains the other kinds. "Localhost" includes addresses such as 127.0.0.1.',
     ['| Rule | Severity | Finding |', '| --- | --- | --- |', ...rows].join('\n'),
     ...groups.flatMap((group) => [`## ${group.title}`, ...group.rules.flatMap(describeRule)]),
   ];

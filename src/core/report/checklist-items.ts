@@ -79,12 +79,12 @@ function outOfReach(context: RuleContext): Evidence {
   )?.doubt;
   if (doubt)
     return {
-      missing: `Script can read another value from the login, which the app sends in ${doubt}. Run the active checks to see whether the session needs it.`,
+      missing: `Page scripts can read another value from the login, which the app sends in ${doubt}. Run the active checks to see whether the session needs it.`,
     };
   const cookies = new Set(tokens.flatMap(({ httpOnlyCookie }) => httpOnlyCookie ?? []));
   const place = cookies.size > 0 ? `the HttpOnly cookie ${inWords(cookies)}` : 'a worker';
   return {
-    passed: `The token stayed in ${place}. No store, message, or response that the page read had a copy.`,
+    passed: `The token stayed in ${place}. No copy was in browser storage, a message, or a response that the page read.`,
   };
 }
 
@@ -105,7 +105,7 @@ function rotation(context: RuleContext): Evidence {
       ? 'used a token that works only with the key of this browser (DPoP)'
       : 'brought a new refresh token';
   return {
-    passed: `${count} ${result}. Only the browser was checked: "Reuse detection" tests the old token on the server.`,
+    passed: `${count} ${result}. Only the browser was checked: the active checks test whether the server refuses the old token.`,
   };
 }
 
@@ -120,7 +120,7 @@ function cleanLogout(context: RuleContext): Evidence {
   if (!logout?.settled)
     return {
       missing:
-        'No logout was seen. Log out while the audit runs, and mark the logout if it is not recognised.',
+        'No logout was seen. Log out while the audit runs, and if that is not recognised, press "Mark logout" or call audit.markLogout().',
     };
   // Anything but a cookie that seems to open nothing is a finding that fails this item.
   const isCookieLeft = logouts.some((each) => survivorsOf(context, each).length > 0);
@@ -146,14 +146,14 @@ function cleanLogout(context: RuleContext): Evidence {
 export const ITEMS: Item[] = [
   {
     id: 'refresh-token-out-of-reach',
-    title: "Refresh or session token out of script's reach",
+    title: 'Page scripts cannot read the session or refresh token',
     kinds: ['refresh', 'session'],
     surfaces: [...KEEPING_SURFACES, 'response'],
     evidence: outOfReach,
   },
   {
     id: 'access-token-in-memory',
-    title: 'Access token in memory only',
+    title: 'The access token stays in memory',
     kinds: ['access'],
     surfaces: [...KEEPING_SURFACES, 'url'],
     evidence(context) {
@@ -166,17 +166,17 @@ export const ITEMS: Item[] = [
       return isStored
         ? {
             passed:
-              'The access token is stored only encrypted, under a key that script cannot export. It was in no URL, log or markup.',
+              'The access token is stored only encrypted, with a key that scripts cannot export. It was in no URL, log or markup.',
           }
         : {
             passed:
-              'An access token was followed by its value, and was in no store, URL, log or markup that script can read.',
+              'TokenTrail searched browser storage, URLs, the console and the markup, and the access token was in none of them.',
           };
     },
   },
   {
     id: 'cookie-attributes',
-    title: 'Cookie attributes',
+    title: 'Login cookies have safe attributes',
     surfaces: [],
     evidence(context) {
       const names = new Set(Object.values(context.facts.issuedCookies).map(({ name }) => name));
@@ -185,16 +185,21 @@ export const ITEMS: Item[] = [
       return unlessDormant(context, { doesNotApply: 'No cookie with a token was seen in this app.' });
     },
   },
-  { id: 'rotation', title: 'Refresh token rotation', surfaces: ['request'], evidence: rotation },
+  {
+    id: 'rotation',
+    title: 'Each refresh replaces the refresh token',
+    surfaces: ['request'],
+    evidence: rotation,
+  },
   {
     id: 'reuse-detection',
-    title: 'Reuse detection',
+    title: 'Reusing an old refresh token ends the session',
     surfaces: [],
     evidence: (context) => activeChecks(context, 'refresh-replay-accepted', 'refresh-replay-keeps-session'),
   },
   {
     id: 'worker-isolation',
-    title: 'Worker isolation',
+    title: 'Service workers read and store no token',
     surfaces: ['serviceWorker'],
     evidence({ facts }) {
       const workers = Object.values(facts.serviceWorkers);
@@ -202,14 +207,14 @@ export const ITEMS: Item[] = [
       return workers.every(({ watchedInside }) => watchedInside)
         ? {
             passed:
-              'Each service worker was watched from inside. None read or stored a token, or names a store that holds one.',
+              'The code of each service worker was watched as it ran. None read or stored a token, or mentions storage that holds one.',
           }
         : { missing: 'A service worker was not seen running. Reload the page while the audit runs.' };
     },
   },
   {
     id: 'token-free-messages',
-    title: 'Token-free messages',
+    title: 'Messages to other tabs and frames leak no token',
     surfaces: ['broadcastChannel', 'postMessage'],
     evidence: () => ({
       passed:
@@ -219,7 +224,7 @@ export const ITEMS: Item[] = [
   { id: 'clean-logout', title: 'Clean logout', surfaces: KEEPING_SURFACES, evidence: cleanLogout },
   {
     id: 'cors',
-    title: 'CORS on the refresh endpoint',
+    title: 'Other origins cannot read the refresh response',
     surfaces: [],
     evidence: (context) => activeChecks(context, 'cors-credentials-reflected'),
   },

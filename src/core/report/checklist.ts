@@ -24,7 +24,7 @@ function evidenceOf(item: Item, { context, findings, coverage, login }: Input): 
   const gap = coverage.find(({ surface, status }) => status !== 'watched' && item.surfaces.includes(surface));
   if (!gap || !('passed' in evidence)) return evidence;
   return {
-    missing: `Nothing was found, but "${SURFACE_TABLE[gap.surface].name}" was not fully watched. ${gap.reason}`,
+    missing: `Nothing was found, but "${SURFACE_TABLE[gap.surface].name}" was not fully watched, so a leak could have been missed. ${gap.reason}`,
   };
 }
 

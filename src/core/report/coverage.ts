@@ -6,8 +6,8 @@ export const NO_PAGE =
   'No page was watched: the tab showed no http or https document that the extension may run in.';
 const MOST_REASONS = 4;
 const SILENT: Record<Sensor, string> = {
-  hooks: "The page's calls were not watched.",
-  sweep: 'No scan of it has finished.',
+  hooks: "What the page's scripts do there was not watched.",
+  sweep: 'TokenTrail has not finished scanning it.',
   network: 'Requests were not watched.',
 };
 
@@ -23,7 +23,7 @@ export function coverageOf({ frameOrigins, covered, gaps }: Facts): Coverage[] {
     ];
     if (reasons.length === 0) return { surface, status: 'watched' };
     const more =
-      reasons.length > MOST_REASONS ? ` There are ${reasons.length - MOST_REASONS} more gaps.` : '';
+      reasons.length > MOST_REASONS ? ` There are ${reasons.length - MOST_REASONS} more reasons.` : '';
     const status = silent.length === sensors.length ? 'unwatched' : 'partial';
     return { surface, status, reason: reasons.slice(0, MOST_REASONS).join(' ') + more };
   });

@@ -2,6 +2,7 @@ import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import { keyOf } from '../collections.js';
 import type { Exposure, TokenRecord } from '../facts.js';
+import { fixFor } from '../rules/kind-advice.js';
 import type { Draft, Rule, RuleContext } from '../rules/rule.js';
 import { sdkAdvice } from '../rules/sdk-advice.js';
 import type { ChecklistItem, Finding, StackFrame } from '../schema/report.js';
@@ -83,7 +84,8 @@ function merge(
   const stack = parseStack(traced.stack, resolve).map(withoutSecretQuery);
   const location = redact(lead.location);
   const cookieNames = Object.values(context.facts.issuedCookies).map(({ name }) => name);
-  const advice = sdkAdvice({ rule: rule.id, surface: lead.surface, location, cookieNames });
+  const tokenKinds = TOKEN_KINDS.filter((kind) => kinds.has(kind));
+  const advice = sdkAdvice({ rule: rule.id, surface: lead.surface, location, cookieNames, tokenKinds });
   const isConfirmed =
     (tokens.length === 0 || tokens.some(({ confirmed }) => confirmed)) &&
     !drafts.every(({ inferred }) => inferred);
@@ -96,7 +98,7 @@ function merge(
     surface: lead.surface,
     origin: redact(lead.origin),
     location,
-    tokenKinds: TOKEN_KINDS.filter((kind) => kinds.has(kind)),
+    tokenKinds,
     tokenIds: tokens
       .filter(({ id }) => context.facts.tokens[id])
       .slice(-NEWEST_TOKENS)
@@ -104,7 +106,7 @@ function merge(
     title: rule.title,
     summary: lead.summary(subject || 'a token').replaceAll(lead.location || location, () => location),
     why: rule.why,
-    fix: advice?.fix ?? lead.fix ?? rule.fix,
+    fix: advice?.fix ?? lead.fix ?? fixFor(rule, tokenKinds),
     ...(advice && { sdk: advice.sdk }),
     sources: rule.sources,
     ...(proof && { verified: true, proof }),

@@ -32,7 +32,7 @@ function describeSession(tokens: TokenRecord[], { facts }: RuleContext): string 
     const cookies = `the ${names.length > 1 ? 'cookies' : 'cookie'} ${inWords(names.slice(0, 4))}`;
     const noun = `${kind === 'access' ? 'an' : 'a'} ${KIND_NOUNS[kind]}`;
     if (names.length > 0) return kind === 'session' ? cookies : `${noun} in ${cookies}`;
-    return `${noun} that script holds`;
+    return `${noun} held by JavaScript`;
   });
   if (parts.length === 0 && tokens.some(({ kind }) => kind === 'password'))
     return ' The app sends the password with every request.';
@@ -70,7 +70,7 @@ export function describeLogin(context: RuleContext): Login {
     const answer =
       attempt.status === undefined
         ? 'no answer was seen'
-        : `it answered ${attempt.status}, but no credential came of it`;
+        : `it answered ${attempt.status}, but the app got no session cookie or token`;
     return {
       status: 'refused',
       summary: `A login was tried by ${callOf(attempt, context)}, and did not work: ${attempt.refusal ?? answer}.`,
@@ -86,11 +86,11 @@ export function describeLogin(context: RuleContext): Login {
   if (earlier.length > 0)
     return {
       status: 'resumed',
-      summary: `No login was seen, but a session from an earlier one was.${describeSession(earlier, context)}`,
+      summary: `No login was seen, but the browser has a session from an earlier login.${describeSession(earlier, context)}`,
     };
   return {
     status: 'none',
-    summary: 'No login was seen, and no session from an earlier one.',
+    summary: 'No login was seen, and nobody seems to have been logged in already.',
     advice: 'Log in while the audit runs. If you did, name the token in the setting tokenNames.',
   };
 }

@@ -58,8 +58,8 @@ function wordingOf(exposure: Exposure): Wording | undefined {
 
 const ENCRYPTION: Record<Hit['protection'], string> = {
   plain: '',
-  sealed: ', encrypted under a key that script cannot export',
-  reachable: ', encrypted under a key that script can reach',
+  sealed: ', encrypted with a key that scripts cannot export',
+  reachable: ', encrypted with a key that scripts can get',
 };
 
 function collectSteps(
@@ -131,7 +131,7 @@ function collectSteps(
       add(token.id, logout.time, {
         lane: 'page',
         action: 'logout',
-        text: logout.url ? `Logout at ${logout.url}` : 'Logout, as marked',
+        text: logout.url ? `Logout at ${logout.url}` : 'Logout, marked by you',
       });
     }
     for (const survivor of survivorsOf(context, logout)) {

@@ -21,8 +21,8 @@ export const accessTokenLongLived: Rule = {
   group: 'lifecycle',
   severity: 'low',
   raisedWhen: 'An access token lasts over an hour, or has no expiry.',
-  why: 'A bearer token usually cannot be recalled, so its lifetime is how long a leak of it stays useful.',
-  fix: 'Let access tokens expire within minutes, state that in exp or expires_in, and refresh them.',
+  why: 'A server usually cannot cancel an access token, so a stolen one works until it expires.',
+  fix: 'Let access tokens expire within minutes, and have the app get new ones as needed. State the lifetime in the exp claim of a JWT, or as expires_in in the response.',
   sources: [SOURCES.rfc6750Recommendations],
   check: ({ facts }) =>
     Object.values(facts.tokens).flatMap((token): Draft[] => {

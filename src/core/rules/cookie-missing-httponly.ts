@@ -5,13 +5,13 @@ import { SOURCES } from './sources.js';
 
 export const cookieMissingHttpOnly: Rule = {
   id: 'cookie-missing-httponly',
-  title: 'Credential cookie without HttpOnly',
+  title: 'Login cookie without HttpOnly',
   group: 'cookies',
   severity: 'high',
   fails: [...EXPOSED, 'cookie-attributes'],
-  raisedWhen: 'A token endpoint sets a credential cookie without HttpOnly.',
-  why: 'Any script on the page can take the credential from document.cookie and use it elsewhere.',
-  fix: 'Add HttpOnly to the Set-Cookie line. If the page needs to know whether the user is logged in, give it a separate flag.',
+  raisedWhen: 'The server sets a cookie that holds a token, without HttpOnly.',
+  why: 'Any script on the page can take the token from document.cookie and use it elsewhere.',
+  fix: 'Add HttpOnly to the Set-Cookie line. If the page needs to know whether the user is logged in, set a second cookie that says only that.',
   sources: [SOURCES.bbaCookieSecurity, SOURCES.asvsHttpOnly],
   check: (context) =>
     faultyCookies(context, (cookie) =>

@@ -5,13 +5,13 @@ import { SOURCES } from './sources.js';
 
 export const cookieMissingSecure: Rule = {
   id: 'cookie-missing-secure',
-  title: 'Credential cookie without Secure',
+  title: 'Login cookie without Secure',
   group: 'cookies',
   severity: 'high',
-  severityNote: 'low on loopback',
+  severityNote: 'low on localhost',
   fails: ['cookie-attributes'],
-  raisedWhen: 'A token endpoint sets a credential cookie without Secure.',
-  why: 'One plain HTTP request to the host, which any page can cause, shows the cookie to everyone on the network path.',
+  raisedWhen: 'The server sets a cookie that holds a token, without Secure.',
+  why: 'The browser also sends the cookie over plain HTTP, where anyone on the network can read it. Any other page can trigger such a request.',
   fix: 'Add Secure to the Set-Cookie line. Chrome accepts Secure cookies on localhost, so development needs no exception.',
   sources: [SOURCES.bbaCookieSecurity, SOURCES.asvsSecure],
   check: (context) =>

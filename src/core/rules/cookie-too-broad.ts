@@ -5,13 +5,14 @@ import { SOURCES } from './sources.js';
 
 export const cookieTooBroad: Rule = {
   id: 'cookie-too-broad',
-  title: 'Credential cookie sent too widely',
+  title: 'Login cookie sent too widely',
   group: 'cookies',
   severity: 'low',
   fails: ['cookie-attributes'],
-  raisedWhen: 'A credential cookie has a Domain, or has neither the __Host- prefix nor a narrow Path.',
-  why: 'Every host and path that receives the cookie can log or leak it, and a sibling subdomain can plant one of its own.',
-  fix: 'Remove Domain. Then either name the cookie __Host-\u2026 with Path=/, or limit Path to the refresh endpoint.',
+  raisedWhen:
+    'A cookie that holds a token has a Domain, or has Path=/ and a name that does not start with __Host-.',
+  why: 'Every host and path that receives the cookie can log or leak it, and another subdomain can overwrite it.',
+  fix: 'Remove Domain. Then either name the cookie __Host-\u2026 with Path=/, or limit Path to the one URL that needs the cookie.',
   sources: [SOURCES.asvsHostPrefix],
   check: (context) =>
     faultyCookies(context, (cookie) => {

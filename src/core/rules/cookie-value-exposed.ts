@@ -18,9 +18,9 @@ export const cookieValueExposed: Rule = {
   group: 'cookies',
   severity: 'high',
   fails: EXPOSED,
-  raisedWhen: 'The value of an HttpOnly cookie is also in a response body, a URL or a store.',
-  why: 'HttpOnly protects a value only while script has no other copy of it.',
-  fix: 'Send the value in Set-Cookie alone. Take it out of response bodies, HTML and URLs.',
+  raisedWhen: 'The value of an HttpOnly cookie is also in a response body, a URL or browser storage.',
+  why: 'HttpOnly hides the cookie from scripts. That is no help if they can read the same value somewhere else.',
+  fix: 'Send the value only in the Set-Cookie header. Take it out of response bodies, HTML and URLs.',
   sources: [SOURCES.asvsHttpOnly],
   check: (context) =>
     READABLE.flatMap((surface) => context.exposures(surface)).flatMap((exposure) => {

@@ -5,14 +5,14 @@ import { SOURCES } from './sources.js';
 
 export const cookieWeakSameSite: Rule = {
   id: 'cookie-weak-samesite',
-  title: 'Credential cookie without SameSite=Strict',
+  title: 'Login cookie without SameSite=Strict',
   group: 'cookies',
   severity: 'medium',
   severityNote: 'low for Lax',
   fails: ['cookie-attributes'],
-  raisedWhen: "A credential cookie's SameSite is absent, invalid, None or Lax.",
-  why: 'Requests that another site starts can carry the cookie, which opens the endpoints behind it to cross-site request forgery.',
-  fix: "Set SameSite=Strict. A refresh cookie is only needed on the app's own fetch calls, so links into the app still work.",
+  raisedWhen: 'A cookie that holds a token has no valid SameSite, or has None or Lax.',
+  why: 'Another site can make the browser send a request with this cookie, and so act as the user. This is called cross-site request forgery (CSRF).',
+  fix: 'Set SameSite=Strict. Use Lax only for a session cookie that must also work when a link on another site opens the app.',
   sources: [SOURCES.bbaCookieSecurity],
   check: (context) =>
     faultyCookies(context, (cookie) => {

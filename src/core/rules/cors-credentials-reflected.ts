@@ -8,13 +8,13 @@ export const corsCredentialsReflected: Rule = {
   title: 'Refresh endpoint open to other origins',
   group: 'lifecycle',
   severity: 'critical',
-  severityNote:
-    "medium where SameSite keeps the cookie from other sites; high where it is left to the browser's default",
+  severityNote: 'medium if the cookie has SameSite=Strict or Lax; high if it has no valid SameSite',
   active: true,
   fails: ['cors'],
-  raisedWhen: 'A cookie-authenticated refresh endpoint allows a foreign or null origin with credentials.',
-  why: "A page on any site that the user visits can refresh with the user's cookie and read the new access token.",
-  fix: 'Compare Origin with a fixed list before you send Access-Control-Allow-Origin, and never allow null.',
+  raisedWhen:
+    'The URL that trades a cookie for new tokens lets an unknown origin, or the origin "null", read its response (CORS).',
+  why: "A page on any site that the user visits can call that URL with the user's cookie, and read the new access token.",
+  fix: 'Send Access-Control-Allow-Origin only if the Origin header is on a fixed list of your own origins. Never allow "null".',
   sources: [SOURCES.asvsCors],
   check: (context) =>
     failedCheck(context, 'cors-credentials-reflected').map((draft) => {
@@ -25,7 +25,7 @@ export const corsCredentialsReflected: Rule = {
       const isStated = sameSite === 'strict' || sameSite === 'lax';
       const note = isStated
         ? 'SameSite keeps the cookie from other sites, but not from other origins of this site.'
-        : "Only the browser's default for SameSite stands in the way.";
+        : "The cookie has no valid SameSite, so only the browser's default keeps it from other sites.";
       return {
         ...draft,
         severity: isStated ? 'medium' : 'high',

@@ -70,7 +70,7 @@ export function storedIn(
     .map((exposure) => {
       const isEncrypted = Object.values(exposure.hits).every(({ protection }) => protection !== 'plain');
       const encryption = isEncrypted
-        ? " The entry is encrypted, but script can reach the key: it is in the app's code or storage, is extractable, or was made from bytes that script held."
+        ? " The entry is encrypted, but any script on the page can get the key. The key is in the app's code or storage, can be exported, or was made from data that a script had."
         : '';
       const verb = exposure.action === 'stored' ? 'was written to' : 'was found in';
       return fromExposure(exposure, {
@@ -101,7 +101,7 @@ const PARTS: Record<Via, string> = {
   query: 'the query',
   fragment: 'the fragment',
   path: 'the path',
-  hint: 'id_token_hint',
+  hint: 'the id_token_hint parameter',
   referer: 'the Referer header',
   state: 'the state of a history entry',
   document: 'the HTML',

@@ -9,8 +9,8 @@ export const passwordInCookie: Rule = {
   severity: 'high',
   fails: ['cookie-attributes'],
   raisedWhen:
-    "An HttpOnly cookie holds the user's password. One that script can read is token-in-readable-cookie.",
-  why: 'The browser keeps the cookie on disk and sends it with every request. Unlike a session, a password cannot be ended, and often opens other accounts too.',
+    "An HttpOnly cookie holds the user's password. A cookie without HttpOnly raises token-in-readable-cookie instead.",
+  why: 'The browser keeps the cookie on disk and sends it with every request. A stolen password still works after a logout, and often opens other accounts too.',
   fix: 'Put a random session id into the cookie, and keep who is logged in on the server.',
   sources: [SOURCES.cwe922],
   check: (context) =>

@@ -8,9 +8,10 @@ export const refreshNotRateLimited: Rule = {
   group: 'lifecycle',
   severity: 'info',
   active: true,
-  raisedWhen: 'A short series of refresh requests meets no 429 with Retry-After.',
-  why: 'Without a limit, a broken client or a guessing attacker can call the endpoint as fast as it answers. This is advice: no standard demands it.',
-  fix: 'Limit refresh attempts for each session and address, failed ones too, and answer 429 with Retry-After.',
+  raisedWhen:
+    'The server answers none of 20 refresh requests in a row with the status 429 and a Retry-After header.',
+  why: 'Without a limit, a broken client, or an attacker who guesses tokens, can call the endpoint as fast as it answers. This is advice: no standard demands it.',
+  fix: 'Limit the refresh requests of each session and IP address, and count failed ones too. Past the limit, answer 429 with a Retry-After header.',
   sources: [SOURCES.rfc6585TooManyRequests],
   check: (context) => failedCheck(context, 'refresh-not-rate-limited'),
 };

@@ -4,13 +4,14 @@ import { SOURCES } from './sources.js';
 
 export const refreshNotRotated: Rule = {
   id: 'refresh-not-rotated',
-  title: 'Refresh token is not rotated',
+  title: 'Refresh token is not replaced after use',
   group: 'lifecycle',
   severity: 'medium',
   fails: ['rotation'],
-  raisedWhen: 'The same refresh token succeeds again later, and is not bound by DPoP.',
-  why: 'A stolen copy keeps working beside the real one, and the server has no way to notice.',
-  fix: 'Issue a new refresh token on every refresh and retire the old one, or bind the token to a key with DPoP.',
+  raisedWhen:
+    'The app uses the same refresh token twice, and the server accepts it both times. A token that works only with a key in this browser (DPoP) is exempt.',
+  why: 'A thief can use a copy of the token for as long as the user does, and the server has no way to notice.',
+  fix: 'Have the server issue a new refresh token on every refresh, and stop accepting the old one. Login providers call this setting "refresh token rotation".',
   sources: [SOURCES.rfc9700RefreshTokens],
   check: (context) =>
     refreshesByToken(context).flatMap((uses) => {

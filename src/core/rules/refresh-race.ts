@@ -4,12 +4,12 @@ import { SOURCES } from './sources.js';
 
 export const refreshRace: Rule = {
   id: 'refresh-race',
-  title: 'Refreshes race each other',
+  title: 'Two refreshes run at the same time',
   group: 'lifecycle',
   severity: 'medium',
   fails: ['rotation'],
-  raisedWhen: 'Overlapping requests, from one tab or several, spend one refresh token.',
-  why: 'To a server that rotates tokens, the second request looks like theft. It logs the user out, or forces a grace period that real theft can use.',
+  raisedWhen: 'Overlapping requests, from one tab or several, use the same refresh token.',
+  why: 'If each refresh token works only once, the second request looks like theft. The server must then log the user out, or accept used tokens for a while, which also helps a real thief.',
   fix: 'Share one refresh promise within a tab, and take a Web Lock (navigator.locks.request) around the refresh so that tabs take turns.',
   sources: [SOURCES.rfc9700RefreshTokens],
   check: (context) =>
@@ -24,7 +24,7 @@ export const refreshRace: Rule = {
               ? 'a tab and a worker'
               : 'different tabs';
         return fromRefresh(context, use, {
-          summary: () => `Overlapping requests from ${who} spent the same refresh token at ${use.url}.`,
+          summary: () => `Overlapping requests from ${who} used the same refresh token at ${use.url}.`,
         });
       }),
     ),

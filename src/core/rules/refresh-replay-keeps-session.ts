@@ -4,14 +4,15 @@ import { SOURCES } from './sources.js';
 
 export const refreshReplayKeepsSession: Rule = {
   id: 'refresh-replay-keeps-session',
-  title: 'Replay does not end the session',
+  title: 'Reusing a refresh token does not end the session',
   group: 'lifecycle',
   severity: 'medium',
   active: true,
   fails: ['reuse-detection'],
-  raisedWhen: 'After a spent refresh token is replayed and refused, the newest one still works.',
-  why: 'A replay means that two parties hold the session. The server cannot tell which is the thief, who may be the one with the newest token.',
-  fix: 'When a spent refresh token comes back, revoke every token of that session.',
+  raisedWhen:
+    'The server refuses a used refresh token, but goes on accepting the newest one of that session.',
+  why: 'When a used token comes back, somebody has probably copied it. The server cannot tell the user from the thief, and the thief may be the one with the newest token.',
+  fix: 'When a used refresh token comes back, have the server cancel every token of that session. Login providers call this setting "reuse detection".',
   sources: [SOURCES.rfc9700RefreshTokens],
   check: (context) => failedCheck(context, 'refresh-replay-keeps-session'),
 };

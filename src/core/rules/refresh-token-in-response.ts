@@ -8,10 +8,10 @@ export const refreshTokenInResponse: Rule = {
   group: 'lifecycle',
   severity: 'low',
   severityNote:
-    'medium for a refresh token that an app with a session cookie puts into its HTML or returns later',
+    'medium if the app has a session cookie, and still puts a refresh token in its HTML or in a response after the login',
   fails: ['refresh-token-out-of-reach'],
   raisedWhen: "The page's script receives a refresh token, or a session token that is in no HttpOnly cookie.",
-  why: 'A script that is injected into the page can read the response too, and then has access that outlasts the tab.',
+  why: 'A script that is injected into the page can read the response too, and can use the token long after the tab has closed.',
   fix: 'Keep the token on your server, or set it as an HttpOnly cookie. Give the page a short-lived access token at most.',
   sources: [SOURCES.bbaBrowserClient],
   check: (context) =>

@@ -10,8 +10,8 @@ export const refreshValidAfterLogout: Rule = {
   active: true,
   fails: ['clean-logout'],
   raisedWhen: 'The refresh token of a logged-out session still gets new tokens.',
-  why: 'Logout only cleared the browser, so a stolen token outlives the one thing that the user can do about it.',
-  fix: 'Revoke the session on the server at logout.',
+  why: 'The logout only cleared the browser. Whoever has a copy of the refresh token stays logged in, and the user can do nothing about it.',
+  fix: 'At logout, have the server cancel (revoke) the refresh token.',
   sources: [SOURCES.asvsSessionTermination],
   check: (context) => failedCheck(context, 'refresh-valid-after-logout'),
 };

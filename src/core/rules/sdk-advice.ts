@@ -16,7 +16,7 @@ const WEB_STORAGE = ['localStorage', 'sessionStorage'] as const;
 const SUPABASE_NAME = /^sb-.+-auth-token(?:\.\d*)?$/;
 
 const MSAL_FIX =
-  "Set cache: { cacheLocation: 'memoryStorage' } in the MSAL configuration, and sign in with loginPopup or ssoSilent: redirect flows need a cache that outlives the page.";
+  "Set cache: { cacheLocation: 'memoryStorage' } in the MSAL configuration, and sign in with loginPopup or ssoSilent: a login by redirect does not work with a cache in memory.";
 
 const FIREBASE_FIX =
   'Create Auth with initializeAuth(app, { persistence: inMemoryPersistence }), or call setPersistence(auth, inMemoryPersistence) before sign-in. To stay signed in across reloads, have your server exchange the ID token for an HttpOnly session cookie.';
@@ -115,7 +115,7 @@ const KNOWN_PLACES: readonly KnownPlace[] = [
     sdk: 'redux-persist',
     surfaces: WEB_STORAGE,
     name: /^persist:/,
-    fix: 'Add the slice that holds the tokens to blacklist in the persist config, or list only harmless slices in whitelist. Both work one level deep. A transform that compresses the state does not hide it.',
+    fix: 'Add the slice that holds the tokens to blacklist in the persist config, or list only harmless slices in whitelist. Both take top-level keys of the state only. A transform that compresses the state does not hide it.',
     option: "blacklist: ['<the slice that holds the tokens>']",
   },
   {

@@ -36,13 +36,13 @@ function findMention(
 
 export const serviceWorkerCanReachToken: Rule = {
   id: 'service-worker-can-reach-token',
-  title: 'Service worker names a store that holds a token',
+  title: 'Service worker mentions storage that holds a token',
   group: 'workers',
   severity: 'medium',
   fails: ['worker-isolation'],
   raisedWhen:
-    "A service worker's script, or one that it imports, names a database, cache or key that holds a token.",
-  why: "Scope limits which pages a worker controls, not what it can read: it has all of the origin's IndexedDB and caches, and runs when no tab is open.",
+    "A service worker's script, or one that it imports, contains the name of a database, cache or key that holds a token.",
+  why: "A service worker can read all of the origin's IndexedDB and caches, whatever its scope. It also runs when no tab is open.",
   fix: "Take the token out of that store. Let the worker's requests authenticate with an HttpOnly cookie.",
   sources: [SOURCES.bbaServiceWorker],
   check(context) {
@@ -63,7 +63,7 @@ export const serviceWorkerCanReachToken: Rule = {
           count: 1,
           present: isPresent(context, exposure),
           summary: (tokens) =>
-            `The service worker ${withoutQuery(worker.url)} names "${mention.name}", and "${exposure.location}" holds ${tokens}.`,
+            `The service worker ${withoutQuery(worker.url)} mentions "${mention.name}", and "${exposure.location}" holds ${tokens}.`,
         });
       });
     });

@@ -10,9 +10,9 @@ export const serviceWorkerControlsAuth: Rule = {
   group: 'workers',
   severity: 'info',
   raisedWhen:
-    'A service worker with a fetch handler controls a page that logs in, refreshes or is the callback.',
+    'A service worker with a fetch handler controls a page that logs in, gets new tokens, or that a login provider redirects back to.',
   why: 'The worker sees every request and response of the pages that it controls, whatever the URL, so passwords and tokens pass through its code.',
-  fix: 'Have the fetch handler return at once for login and token requests, and never cache them. Review the worker and its imports as login code.',
+  fix: 'Have the fetch handler return at once for login and token requests, and never cache them. Review the worker and its imports as carefully as your login code.',
   sources: [SOURCES.swHandleFetch],
   check({ facts, scripts }) {
     const workers = Object.values(facts.serviceWorkers).filter(({ scope }) => scope !== undefined);

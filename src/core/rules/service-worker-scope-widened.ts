@@ -6,7 +6,7 @@ import { isScopeWidened } from '../worker-scripts.js';
 
 export const serviceWorkerScopeWidened: Rule = {
   id: 'service-worker-scope-widened',
-  title: 'Service worker scope reaches above its script',
+  title: 'Service worker controls pages outside its folder',
   group: 'workers',
   severity: 'low',
   raisedWhen: "A service worker's scope is wider than the folder of its script.",
@@ -19,7 +19,7 @@ export const serviceWorkerScopeWidened: Rule = {
       .map((worker) =>
         fromWorker(worker, {
           summary: () =>
-            `The service worker ${withoutQuery(worker.url)} has the scope ${worker.scope}, above its own folder.`,
+            `The service worker ${withoutQuery(worker.url)} has the scope ${worker.scope}, which is wider than its own folder.`,
         }),
       ),
 };

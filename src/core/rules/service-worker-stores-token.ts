@@ -9,7 +9,7 @@ export const serviceWorkerStoresToken: Rule = {
   severity: 'high',
   fails: ['worker-isolation'],
   raisedWhen: 'A service worker writes a token to IndexedDB or Cache Storage.',
-  why: 'A worker has no storage of its own. What it writes, every page of the origin can read, and logout code in the page rarely knows of it.',
+  why: 'A worker has no storage of its own. Every page of the origin can read what it writes, and logout code often forgets to clear it.',
   fix: 'Do not cache token responses, and remove Authorization from a request before caching or queueing it.',
   sources: [SOURCES.bbaServiceWorker],
   check: (context) =>

@@ -8,7 +8,7 @@ export const sessionNotRenewed: Rule = {
   group: 'lifecycle',
   severity: 'medium',
   raisedWhen:
-    'A login works and hands out no new credential, or the active checks find that a cookie from before the login opens the account by itself.',
+    'A login works without handing out a new cookie or token, or the active checks find that a cookie from before the login opens the account by itself.',
   why: "Someone who plants or learns a visitor's session id before the login is logged in as that user afterwards. This is called session fixation.",
   fix: 'Give the session a new id when the user logs in, and end the old one. Most frameworks have a call for it, such as req.session.regenerate() or session_regenerate_id(true).',
   sources: [SOURCES.cwe384],

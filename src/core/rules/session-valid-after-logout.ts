@@ -4,7 +4,7 @@ import type { Draft, Rule } from './rule.js';
 import { SOURCES } from './sources.js';
 
 const SELF_CONTAINED_FIX =
-  'This credential carries the session itself, so the server has nothing to delete. Keep sessions in a database instead, or put a session id into the credential and refuse ids that have logged out. A short lifetime limits the harm.';
+  'The whole session is inside this token, so the server has no record to delete at logout. Keep sessions in a database instead, or put a session id into the token and refuse ids that have logged out. A short lifetime limits the harm.';
 
 export const sessionValidAfterLogout: Rule = {
   id: 'session-valid-after-logout',
@@ -16,7 +16,7 @@ export const sessionValidAfterLogout: Rule = {
   active: true,
   fails: ['clean-logout'],
   raisedWhen: 'After a logout, the old session cookie or token still opens a request that needs a login.',
-  why: 'The logout only cleared the browser. Whoever has a copy of the credential stays logged in, and the user can do nothing about it.',
+  why: 'The logout only cleared the browser. Whoever has a copy of the cookie or token stays logged in, and the user can do nothing about it.',
   fix: 'End the session on the server at logout: delete its record or revoke the token, and do not only clear the cookie.',
   sources: [SOURCES.asvsSessionTermination],
   check: (context) =>

@@ -9,9 +9,9 @@ export const tokenBroadcast: Rule = {
   group: 'messages',
   severity: 'by-kind',
   fails: ['refresh-token-out-of-reach', 'token-free-messages'],
-  raisedWhen: 'A token crosses a BroadcastChannel.',
-  why: 'Any script in any tab, frame or worker of the origin can join the channel by name, and the sender never learns of it. No standard forbids this, but it undoes keeping the token in memory.',
-  fix: 'Broadcast only the event, such as LOGIN or LOGOUT. Let each tab get its own access token with the refresh cookie.',
+  raisedWhen: 'A token is sent or received on a BroadcastChannel.',
+  why: 'Any script in any tab, frame or worker of the origin can join the channel by name, and the sender never learns of it. No standard forbids this, but the token is then no safer than in storage.',
+  fix: 'Broadcast only the event, such as LOGIN or LOGOUT. Let each tab get its own access token from the server, with an HttpOnly cookie.',
   sources: [SOURCES.cwe668],
   check(context) {
     const all = context.exposures('broadcastChannel');

@@ -7,7 +7,8 @@ export const tokenInDom: Rule = {
   title: "Token in the page's markup",
   group: 'storage',
   severity: 'medium',
-  severityNote: "high for a session token or a password; low for an ID token, or a link's secret in a form",
+  severityNote:
+    'high for a session token or a password; low for an ID token, or for the secret of a reset or login link in a form',
   fails: EXPOSED,
   raisedWhen: 'A token is in an attribute, a link, text or an inline script of the page.',
   why: 'Every script and browser extension on the page can read its markup. Session recorders copy it, and it ends up in saved pages and caches.',

@@ -20,7 +20,7 @@ export const tokenInEncryptedStorage: Rule = {
   severity: 'by-kind',
   fails: EXPOSED,
   raisedWhen:
-    'After a reload the app sends a token that nothing gave it again, and a store holds unreadable data that was written after the token came.',
+    'After a reload, the app sends a token that it did not receive again, so it must have stored it. Browser storage holds unreadable data that was written after the token first arrived.',
   why: 'The app decrypts the entry with no help from the user or the server, so any script on the page can do the same. The token is as exposed as it would be in plain text.',
   fix: 'Leave the tokens out of what the app stores. Keep the access token in a variable, and the refresh token in an HttpOnly cookie that the server sets. After a reload, get a new access token with that cookie.',
   sources: [SOURCES.owaspHtml5Storage, SOURCES.cwe922],
@@ -37,7 +37,7 @@ export const tokenInEncryptedStorage: Rule = {
       if (!data) return [];
       const { surface, origin, location, stack, writtenAt } = data;
       const summary = (tokens: string): string =>
-        `${subject(tokens, 'was')} sent again after a reload, though nothing had given it to the new page. It is probably in ${entryOf(data)}, which could not be decrypted.`;
+        `${subject(tokens, 'was')} sent again after a reload, so the app must have stored it. It is probably in ${entryOf(data)}, which could not be decrypted.`;
       const when = { count: 1, firstSeen: writtenAt, lastSeen: loadedAt };
       const present = isStillStored(facts, data) ? null : false;
       return [

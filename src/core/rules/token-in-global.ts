@@ -9,7 +9,7 @@ export const tokenInGlobal: Rule = {
   severity: 'low',
   severityNote: 'medium for a refresh or session token',
   fails: EXPOSED,
-  raisedWhen: 'A token can be reached from window, through plain properties.',
+  raisedWhen: 'A token is in a property of window, at any depth that TokenTrail searches.',
   why: 'Any script on the page can walk through window and pick the token up, without knowing anything about the app.',
   fix: 'Keep the token in a variable inside a module or a function. Do not put the store or client that holds it on window.',
   sources: [SOURCES.cwe668],

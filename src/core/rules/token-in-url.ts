@@ -12,7 +12,7 @@ export const tokenInUrl: Rule = {
   fails: EXPOSED,
   raisedWhen: "A token is in a URL's path, query or fragment, a history entry, a Referer or a WebSocket URL.",
   why: 'URLs end up in browser history, server and proxy logs, analytics, and links that people share.',
-  fix: 'Send tokens in the Authorization header or a POST body. Log in with the authorization code flow and PKCE, and open WebSockets with a cookie or a one-time ticket.',
+  fix: 'Send tokens in the Authorization header or a POST body. If a login provider puts them in the URL, switch it to the "authorization code flow with PKCE", which sends a one-time code instead. Open WebSockets with a cookie or a one-time ticket.',
   sources: [SOURCES.rfc9700BrowserHistory, SOURCES.cwe598],
   check: (context) =>
     context.exposures('url').flatMap((exposure) => {
@@ -34,7 +34,7 @@ export const tokenInUrl: Rule = {
         via === 'state'
           ? partOf(exposure)
           : via === 'referer'
-            ? `the address ${location}, sent on as Referer`
+            ? `the address ${location}, which was passed on in the Referer header`
             : `${partOf(exposure)} of ${location}`;
       return fromExposure(exposure, {
         tokenIds,

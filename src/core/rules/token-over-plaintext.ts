@@ -5,10 +5,10 @@ import { SOURCES } from './sources.js';
 
 export const tokenOverPlaintext: Rule = {
   id: 'token-over-plaintext',
-  title: 'Token sent without TLS',
+  title: 'Token sent without HTTPS',
   group: 'transit',
   severity: 'high',
-  raisedWhen: 'A token travels over http: or ws: to or from a host that is not loopback.',
+  raisedWhen: 'A token travels over http: or ws: to or from a host other than localhost.',
   why: 'Anyone on the network path can read the token and use it.',
   fix: 'Use https: and wss: for every address, and send Strict-Transport-Security.',
   sources: [SOURCES.rfc6750Recommendations],

@@ -9,9 +9,9 @@ export const tokenPostedCrossOrigin: Rule = {
   title: 'Token posted to another origin',
   group: 'messages',
   severity: 'by-kind',
-  severityNote: "info from the token's issuer to the app, or to a trusted origin",
+  severityNote: "info if the token's issuer posts it to the app, or if it goes to a trusted origin",
   fails: ['refresh-token-out-of-reach', 'token-free-messages'],
-  raisedWhen: 'A token is posted to another origin, by window or by port.',
+  raisedWhen: 'A token is sent to another origin with postMessage, on a window or a MessagePort.',
   why: 'Every script in the receiving page can read the message, so the session is then only as safe as that other origin.',
   fix: 'Send the data that the other origin needs, or a short-lived token issued for it alone. If it is meant to have this token, list it under trustedOrigins.',
   sources: [SOURCES.cwe201],
@@ -28,7 +28,7 @@ export const tokenPostedCrossOrigin: Rule = {
         const isIssuerToApp = foreign.length === 0 && context.facts.appOrigins.includes(receiver);
         const caveat =
           target === 'unknown'
-            ? ' The target origin of the call is unknown, so check that it is not "*".'
+            ? ' TokenTrail could not see the target origin of the postMessage call, so check that it is not "*".'
             : '';
         return fromExposure(exposure, {
           ...describeDelivery(delivery),

@@ -20,7 +20,7 @@ export const tokenPostedToAnyOrigin: Rule = {
       .map((delivery) => {
         const inferred = delivery.target === 'inferred-any';
         const basis = inferred
-          ? " The target was inferred from the sender's scripts and other calls, not seen in this one."
+          ? " TokenTrail did not see the target of this call, and inferred it from the sender's code and other calls."
           : '';
         return fromExposure(delivery.exposure, {
           ...describeDelivery(delivery),

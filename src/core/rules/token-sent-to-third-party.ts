@@ -20,10 +20,10 @@ export const tokenSentToThirdParty: Rule = {
   group: 'transit',
   severity: 'critical',
   severityNote:
-    'low for a CSRF token; until trusted origins are listed, an access token in its own header is medium if it is meant for the app alone, and otherwise info',
+    'low for a CSRF token. While trustedOrigins is empty, the other site may be your own API, so an access token in an authorization header is only info, or medium if it was issued by or for the app and nothing names that site',
   fails: EXPOSED,
   raisedWhen:
-    "A request carries a token to a site that is not the app's, the issuer's, an audience's or trusted.",
+    'A request carries a token to another site. The site that issued the token, those in its aud claim and trustedOrigins do not count.',
   why: 'That site, and everyone who can read its logs, can act as the user.',
   fix: 'Add the token only to requests for your own API, and scrub it from what analytics and error reporting collect. If the site is yours, list it under trustedOrigins.',
   sources: [SOURCES.rfc6750Recommendations],
@@ -51,7 +51,7 @@ export const tokenSentToThirdParty: Rule = {
       const isStray = tokens.some((token) => isForAppAlone(context, token, peer));
       const caveat =
         mayBeApi && tokens.length > 0
-          ? " If that is the app's own API, list it under trustedOrigins. Any other site then becomes critical."
+          ? " If that is the app's own API, list it under trustedOrigins. After that, a token sent to any unlisted site is critical."
           : '';
       return fromExposure(exposure, {
         tokenIds,

@@ -20,7 +20,7 @@ function noteOf(survivor: Survivor, logout: Logout): string {
   if (surface === 'request')
     return ` ${tabId === -1 ? 'A worker' : isOtherTab ? 'Another tab' : 'The page'} still sends it.`;
   if (!missedDeletion) return isOtherTab ? ' It is in another tab.' : '';
-  return ` The logout deleted it with ${scopeOf(missedDeletion.deleted)}, but it was set with ${scopeOf(missedDeletion.set)}. A deletion has to repeat both.`;
+  return ` The logout deleted it with ${scopeOf(missedDeletion.deleted)}, but it was set with ${scopeOf(missedDeletion.set)}. To delete a cookie, give the same Path and Domain.`;
 }
 
 /** Many servers end a session and leave its cookie in the browser, where it opens nothing. */
@@ -43,7 +43,7 @@ function judge(
   // One that outlasts the browser is kept to log the user in again.
   const isHalf = logout.deletedCookies && !missedDeletion && token.expiresAt === undefined;
   return isHalf
-    ? { severity: 'low', note: ' The logout deleted another cookie, which the session may need as well.' }
+    ? { severity: 'low', note: ' The logout deleted another cookie, so this one may no longer work.' }
     : { note };
 }
 
@@ -53,11 +53,12 @@ export const tokenSurvivesLogout: Rule = {
   group: 'lifecycle',
   severity: 'high',
   severityNote:
-    'medium in the markup or a global variable; low for a session cookie that seems to open nothing any more, and info once the active checks have shown that',
+    'medium in the markup or a global variable; low for a session cookie that seems not to work any more, and info once the active checks have confirmed that',
   fails: ['clean-logout'],
-  raisedWhen: 'Once a logout has settled, a token is still in a store or cookie, or is still being sent.',
-  why: 'The user believes that the session is over, while the next person at the browser, or any script, can pick it up.',
-  fix: 'On logout, clear every store that the app writes tokens to, delete cookies with the Path and Domain that they were set with, and tell the other tabs.',
+  raisedWhen:
+    'Shortly after a logout, a token is still in browser storage or a cookie, or is still being sent.',
+  why: 'The user believes that the session is over, but the next person at this browser, or any script, can still take the token.',
+  fix: 'At logout, remove the tokens from every place where the app stores them, and tell the other tabs. Delete each cookie with the same Path and Domain that it was set with.',
   sources: [SOURCES.asvsClearOnLogout],
   check: (context) =>
     context.facts.logouts.flatMap((logout) =>

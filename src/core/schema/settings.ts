@@ -35,7 +35,7 @@ export const settingsSchema = z.strictObject({
   tokenEndpoints: z
     .array(endpoint)
     .default([])
-    .describe('URLs or paths that issue credentials; * stands for any text.'),
+    .describe('URLs or paths that hand out tokens, if TokenTrail misses one; * stands for any text.'),
   tokenNames: z
     .union([z.array(z.string().trim().min(1)), z.record(z.string().min(1), z.enum(TOKEN_KINDS))])
     .default([])
@@ -52,13 +52,15 @@ export const settingsSchema = z.strictObject({
   activeOrigins: z
     .array(origin)
     .default([])
-    .describe('Origins off loopback that active checks may send requests to. Wildcards do not count.'),
+    .describe(
+      'Origins other than localhost that active checks may send requests to. Wildcards do not count.',
+    ),
   replayWaitSeconds: z
     .number()
     .min(0)
     .max(240)
     .default(35)
-    .describe("How long a spent refresh token may keep working: the provider's grace period."),
+    .describe('For how many seconds your server may still accept a refresh token after it was used.'),
 });
 
 export type Ignore = z.infer<typeof ignoreSchema>;

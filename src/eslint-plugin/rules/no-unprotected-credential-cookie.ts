@@ -10,13 +10,13 @@ const asList = new Intl.ListFormat('en-GB');
 export const noUnprotectedCredentialCookie: Rule.RuleModule = {
   meta: {
     type: 'problem',
-    docs: { description: 'Require httpOnly, secure and sameSite on a credential cookie', recommended: true },
+    docs: { description: 'Require httpOnly, secure and sameSite on a login cookie', recommended: true },
     schema: [],
     messages: {
       unprotected:
-        'The credential cookie "{{name}}" is not protected by {{lacks}}. Give it HttpOnly, Secure and SameSite=Strict (or Lax).',
+        'The login cookie "{{name}}" is not protected by {{lacks}}. Give it HttpOnly, Secure and SameSite=Strict (or Lax).',
       byScript:
-        'The credential cookie "{{name}}" is set by script, so it cannot be HttpOnly and any script can read it. Set it from the server.',
+        'The login cookie "{{name}}" is set by JavaScript, so it cannot be HttpOnly and any script can read it. Set it from the server.',
     },
   },
 

@@ -45,7 +45,8 @@ function pair(flags: OutputFlag[]): { format?: Format; file?: string }[] {
 
 /**
  * An `--output` belongs to the `--format` just before it, or else takes its format from its extension.
- * Two lists of equal length pair up in order. A format without a file goes to stdout.
+ * With as many files as formats, the first format goes to the first file, and so on.
+ * A format without a file goes to stdout.
  */
 export function planOutputs(flags: OutputFlag[]): Output[] {
   const outputs = pair(flags).map(({ format, file }) => ({

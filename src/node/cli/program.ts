@@ -83,18 +83,22 @@ function addRunOptions(command: Command): Command {
       '--login',
       'log in with TOKENTRAIL_USERNAME and TOKENTRAIL_PASSWORD, then reload; implies --require-login',
     )
-    .option('--wait-for <selector>', 'then wait across redirects until this element exists', nonEmpty)
+    .option('--wait-for <selector>', 'then wait until this element exists, also after redirects', nonEmpty)
     .option(
       '--script <file>',
       "then replay a .json from Chrome's Recorder, or run a module's default export with { page, audit }",
       nonEmpty,
     )
-    .option('--logout [selector]', 'then log out; give a selector if the control is not found', selector)
+    .option(
+      '--logout [selector]',
+      'then log out; give a selector if the logout button is not found',
+      selector,
+    )
     .option('--require-login', 'exit 2 if no login was seen, or it was refused')
     .option('--no-reload', 'do not reload the page after --login')
     .option(
       '--screenshot <file.png>',
-      'if --login or --logout fails, save the page with its fields blanked',
+      'if --login or --logout fails, save a picture of the page with its fields blanked',
       nonEmpty,
     )
     .option(
@@ -107,12 +111,12 @@ function addRunOptions(command: Command): Command {
     .option('--active', 'finish with the active checks, which send requests and can end the login session')
     .option(
       '--active-origin <origin>',
-      'allow active checks against this origin off loopback; repeatable',
+      'let the active checks send requests to this origin, besides localhost; repeatable',
       collect,
     )
     .option(
       '--replay-wait <seconds>',
-      "the provider's grace period for a spent refresh token (default: 35)",
+      'how long your server may still accept a used refresh token (default: 35)',
       numberUpTo(MAX_REPLAY_WAIT_SECONDS, 'seconds'),
     )
     .option('--browser <path>', 'the Chrome or Chromium to use', nonEmpty)
@@ -155,11 +159,15 @@ export function createProgram(finish: (exitCode: number) => void): Command {
     .addOption(
       keywordOption('--format <format>', 'the format of a report (default: text); repeatable', FORMATS),
     )
-    .option('--output <file>', 'write the report of the --format before it here; repeatable', nonEmpty)
+    .option(
+      '--output <file>',
+      'write a report to this file, in the --format given before it; repeatable',
+      nonEmpty,
+    )
     .addOption(
       keywordOption(
         '--fail-on <severity>',
-        `the lowest severity that exits 1 (default: ${DEFAULT_FAIL_ON})`,
+        `exit 1 for a finding of this severity or worse (default: ${DEFAULT_FAIL_ON})`,
         SEVERITIES,
       ),
     )

@@ -96,7 +96,9 @@ async function conclude(
   secrets: string[],
   signal: AbortSignal,
 ): Promise<Report> {
-  const tooSlow = new StepFailure('The last sweep did not end, so the report may lack findings.');
+  const tooSlow = new StepFailure(
+    'The last scan of the page did not finish, so the report may lack findings.',
+  );
   const stopping =
     failures.length > 0
       ? within(WIND_DOWN_MS, audit.stop(), () => tooSlow)
@@ -134,7 +136,7 @@ export async function runAudit(plan: Plan): Promise<RunResult> {
 
     const failures: unknown[] = [];
     await visit(page, audit, plan, progress, signal).catch((error: unknown) => failures.push(error));
-    if (failures.length === 0) progress.step('Sweeping the stores');
+    if (failures.length === 0) progress.step('Scanning the storage');
     return { report: await conclude(audit, failures, plan.secrets, signal), began: true };
   } catch (error) {
     return { report: emptyReport(plan.url, shorten(messageOf(error))), began: false };

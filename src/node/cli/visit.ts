@@ -131,7 +131,7 @@ async function checkActively(audit: RunningAudit): Promise<void> {
   if (plan && !plan.allowed) {
     const { origin } = new URL(plan.url);
     throw new StepFailure(
-      `Active checks were not run: ${origin} is off loopback. Allow it with --active-origin ${origin}.`,
+      `Active checks were not run: ${origin} is not on your own machine. Allow it with --active-origin ${origin}.`,
     );
   }
   await audit.runActiveChecks();

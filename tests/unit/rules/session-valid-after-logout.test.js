@@ -50,7 +50,7 @@ test.each(['401', 'a redirect', 'the login form', 'an empty session', 'a GraphQL
   async (refusal) => {
     const { finding, check, item } = await afterLogout(opaque(), false, { refusal });
     expect([finding, check.status, item.status]).toEqual([undefined, 'passed', 'passed']);
-    expect(item.detail).toContain('the server refused the old credential');
+    expect(item.detail).toContain('the server refused the old cookie or token');
   },
 );
 

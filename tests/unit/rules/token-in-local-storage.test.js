@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withTokens } from '../../support/logins.js';
+import { PASSWORD, type, withCookie, withTokens } from '../../support/logins.js';
 import { opaque } from '../../support/tokens.js';
 
 const put = (audit, value) => audit.observe({ type: 'set', surface: 'localStorage', key: 'k', value });
@@ -27,4 +27,19 @@ test('a token that has gone stays a finding, and one that has not survives a log
   audit.observe({ type: 'remove', surface: 'localStorage' });
   expect(audit.findings('token-in-local-storage')).toMatchObject([{ present: false }]);
   expect(audit.findings('token-survives-logout')).toEqual([]);
+});
+
+test('the fix fits the kinds that were stored', () => {
+  const fixOf = (audit, value) => {
+    put(audit, value);
+    return audit.findings('token-in-local-storage')[0].fix;
+  };
+  const cookie = withCookie();
+  expect(fixOf(cookie.audit, cookie.value)).toMatch(/^Keep the session token only(?!.*access token)/);
+  const { audit, access } = withTokens();
+  type(audit);
+  expect(fixOf(audit, PASSWORD)).toMatch(/^Send the password only(?!.*access token)/);
+  expect(fixOf(audit, access)).toMatch(/^Send the password only.* Keep the access token/);
+  const other = withTokens();
+  expect(fixOf(other.audit, other.access)).toMatch(/^Keep the access token/);
 });
