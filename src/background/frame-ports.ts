@@ -37,7 +37,9 @@ export const onPartingMessage = whenReady(
   (input: unknown, { tab, origin = 'null', frameId }: chrome.runtime.MessageSender) => {
     const audit = auditOfFrame(tab?.id);
     const message = frameMessageSchema.safeParse(input).data;
-    if (audit && tab?.id !== undefined && message?.type === 'observations')
-      takeBatch(audit, message, { tabId: tab.id, origin, isTop: frameId === 0 || message.top === true });
+    if (!audit || tab?.id === undefined || message?.type !== 'observations') return;
+    takeBatch(audit, message, { tabId: tab.id, origin, isTop: frameId === 0 || message.top === true });
+    // It can come after the frame's port has closed, and what it lists has gone with the document.
+    audit.take({ type: 'frame-closed', frame: message.relay, time: Date.now() });
   },
 );

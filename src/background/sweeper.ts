@@ -115,8 +115,7 @@ export class Sweeper {
   }
 
   async #sweepFlat(): Promise<void> {
-    const frames = this.#webFrames();
-    await Promise.all(frames.map((frame) => frame.ask({ type: 'sweep' }, ANSWER_MS)));
+    await Promise.all([...this.#host.frames].map((frame) => frame.ask({ type: 'sweep' }, ANSWER_MS)));
   }
 
   async #sweepDeep(): Promise<void> {

@@ -8,7 +8,7 @@ export { logIn, logOut, type LogInOptions, type LogOutOptions } from './login/in
 export { toHaveNoLeaks, type LeakOptions } from './matchers.js';
 
 export type { Baseline } from '../core/baseline.js';
-export type { ChecklistItem, Coverage, Finding, Report, StackFrame, Token } from '../core/schema/report.js';
+export type { ChecklistItem, Coverage, Finding, Fix, Login, Report, SavedReport, StackFrame, Token } from '../core/schema/report.js';
 export type { RuleId, Severity, Surface, TokenKind } from '../core/schema/terms.js';
 export type { ConfigInput as Config } from './config.js';
 export type { AuditablePage } from './drivers/driver.js';
