@@ -16,6 +16,7 @@ export interface KnownTab {
 }
 
 const NEW_ADDRESS_MS = 500;
+const LOAD_MS = 3000;
 const LATE =
   'The page was running before the audit began, so its earlier calls and responses were missed. Reload it so that nothing is missed.';
 
@@ -68,11 +69,23 @@ export async function joinLate(audit: Audit, tabId: number, url: string): Promis
   await ((await isReachableById(tabId)) ? injectInto(tabId) : audit.debugger.injectInto(tabId));
 }
 
+/** If the debugger attaches while a cross-site frame is starting to load, Chrome can leave that frame stuck for good. */
+async function untilLoaded(tabId: number): Promise<void> {
+  const deadline = Date.now() + LOAD_MS;
+  const isLoading = async (): Promise<boolean> =>
+    (await chrome.tabs.query({ status: 'loading' })).some(({ id }) => id === tabId);
+  while (Date.now() < deadline && (await isLoading())) await pause(25);
+}
+
 export async function addTab(audit: Audit, { id, incognito, url }: KnownTab): Promise<void> {
   audit.saved.tabs[id] = { isPopup: false, incognito };
   if (url.startsWith('http')) audit.take({ type: 'app-page', url });
+  // The debugger may have to wait, so the probe goes in first where it can do without it.
+  const isReachable = await isReachableById(id);
+  if (isReachable) await joinLate(audit, id, url);
+  if (url.startsWith('http')) await untilLoaded(id);
   await audit.debugger.update();
-  await joinLate(audit, id, url);
+  if (!isReachable) await joinLate(audit, id, url);
   audit.publisher.repaint();
   audit.changed();
 }
