@@ -257,7 +257,13 @@ describe('where it cannot be told', () => {
     expect(audit.item(IN_MEMORY).status).toBe('passed');
   });
 
-  test('nor does data that is too old, too late, too short, or not made by script', () => {
+  test('a hash starts no search for keys', () => {
+    const { audit } = loggedIn(opaque());
+    expect(audit.store('etag', noise(32, 'hex')).keys).toBeUndefined();
+    expect(audit.store('data', noise(48, 'hex')).keys).toBe(true);
+  });
+
+  test('data that is too old, too late, too short, or not made by script holds nothing back', () => {
     const audit = createAudit();
     const [old, served] = [noise(400), noise(400)];
     audit.store('before', old);
@@ -274,7 +280,7 @@ describe('where it cannot be told', () => {
   });
 
   test.each(['the token', 'other data'])(
-    'nor does %s under a WebCrypto key that script cannot export',
+    '%s under a WebCrypto key that script cannot export holds nothing back',
     (what) => {
       const { audit, access } = loggedIn();
       const bytes = randomBytes(400);

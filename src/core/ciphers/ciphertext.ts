@@ -18,6 +18,7 @@ const LONGEST_VERIFIER = 128;
 const RUN = new RegExp(String.raw`[\w+/-]{${SHORTEST_RUN},}={0,2}`, 'g');
 const SALTED = /U2FsdGVkX1|53616c7465645f5f/;
 const HEX_END = /^(?:[\w-]{0,16}[_-]|0x)?((?:[\da-f]{2})+)$/i;
+const UUID_LENGTH = 36;
 const UUID_IN = new RegExp(UUID, 'i');
 /** Signed tokens, integrity hashes and the files of `data:` addresses look random, and hide nothing. */
 const NO_CIPHER =
@@ -55,6 +56,7 @@ function binaryRun(text: string): Run {
 
 /** The runs in one layer of a value. */
 export function runsIn(layer: string): Run[] {
+  if (layer.length === UUID_LENGTH && UUID_IN.test(layer)) return [];
   if (CONTROL.test(layer)) return WIDE.test(layer) ? [] : [binaryRun(layer)];
   if (layer.search(RUN) < 0) return [];
   // An escape cuts a run in two. The next layer has it whole.

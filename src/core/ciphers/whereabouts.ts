@@ -7,6 +7,8 @@ import { SURFACE_TABLE } from '../schema/surfaces.js';
 const SOON_MS = 10_000;
 /** A token in base64 can be packed to this share of its length. */
 const TIGHTEST = 0.75;
+/** Three blocks. In less, a right key cannot be told from a wrong one. */
+const SHORTEST_AES = 48;
 
 /** What is known of how script came by one token. */
 export interface Whereabouts {
@@ -59,8 +61,13 @@ function couldWrite(data: Unreadable, known: Whereabouts): boolean {
   return known.origins.has(data.origin) && !isKeptFromPage && hasRoomFor(data, known);
 }
 
+/** Short data is mostly an id or a hash, and those have round sizes. A stream cipher keeps the token's own. */
+const fitsExactly = ({ size }: Unreadable, { value }: TokenRecord): boolean =>
+  size === value.length && size % 4 !== 0;
+
 /** Whether script wrote the data soon after it got the token. If its arrival was not seen: before it was used. */
 export function followsArrival(data: Unreadable, known: Whereabouts): boolean {
+  if (data.size < SHORTEST_AES && !fitsExactly(data, known.token)) return false;
   if (!couldWrite(data, known) || (known.gotAt === undefined && known.isKept)) return false;
   return data.absentAt <= (known.gotAt ?? known.token.firstSeen) + SOON_MS;
 }
@@ -75,13 +82,12 @@ export function explains(data: Unreadable, restoration: Restoration, known: Wher
 
 /** Whether it cannot be ruled out that the data holds the token. */
 export function mayHold(facts: Facts, data: Unreadable, known: Whereabouts): boolean {
-  const { id, value } = known.token;
+  const { id } = known.token;
   if (data.form === 'envelope')
     return (
       (facts.appOrigins.includes(data.origin) || known.origins.has(data.origin)) && hasRoomFor(data, known)
     );
-  // Short data is mostly an id or a hash, and those have round sizes. A stream cipher keeps the token's own.
-  if (data.form === 'short' && (data.size !== value.length || data.size % 4 === 0)) return false;
+  if (data.form === 'short' && !fitsExactly(data, known.token)) return false;
   return (
     followsArrival(data, known) ||
     facts.restorations.some((each) => each.tokenId === id && explains(data, each, known))
