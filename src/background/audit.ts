@@ -178,7 +178,7 @@ export class Audit {
     if (await this.keys.finish()) await this.sweeper.sweepAll();
     await this.sweeper.noteSilent(silent);
     this.take({ type: 'flushed' });
-    // Building a state is what asks for the source maps of its frames.
+    // Building a state starts the download of the source maps that its stack frames need.
     this.publisher.flushed();
     await within(SCRIPT_WAIT_MS, this.scripts.idle());
     return this.publisher.flushed();
@@ -196,7 +196,7 @@ export class Audit {
   }
 
   async #saveNow(): Promise<void> {
-    // Saving a long audit takes longer than showing its news.
+    // Publish first: saving a long audit is slow, and would delay the panel.
     await this.publisher.goFirst();
     if (!this.isStopped) await saveAudit(this.saved);
   }
@@ -209,7 +209,7 @@ export class Audit {
         ({ surface, firstSeen }) => surface === 'postMessage' && firstSeen > recently,
       )
     ) {
-      // A message that only one end has reported becomes a finding by the passing of time alone.
+      // A message that only its sender or receiver has reported becomes a finding after a wait, with no further event.
       this.publisher.changed();
       this.#followUp.request();
     }

@@ -85,7 +85,7 @@ export function acceptFrame(
       if (!message) return;
       frame = message.relay;
       takeBatch(audit, message, identity);
-      // The content script keeps a batch until it hears back, so it hears back only once the batch is safe.
+      // The content script drops a batch once it is acknowledged, so acknowledge only after the batch is saved.
       acknowledged = acknowledged.then(() => audit.persisted()).then(() => tell({ type: 'ack' }));
     },
     disconnected() {

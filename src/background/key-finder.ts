@@ -4,7 +4,7 @@ import { parseStack } from '../core/report/stacks.js';
 import type { ScriptReader } from './script-reader.js';
 import { Job, pause, within } from './timing.js';
 
-/** How long a report waits for the search. An entry that is not opened by then keeps its checklist items open. */
+/** How long a report waits for the search. If an entry is not decrypted by then, its checklist items are "not tested". */
 const WAIT_MS = 8000;
 
 interface FinderHost {
@@ -55,7 +55,7 @@ export class KeyFinder {
     }
   }
 
-  /** What the search itself asks for is its next slice, not a new search. */
+  /** A request that comes from the running search continues it, and starts no new one. */
   #take(event: AuditEvent): void {
     if (this.#host.isStopped) return;
     this.#isSearching = true;

@@ -46,7 +46,7 @@ export async function restoreAudits(): Promise<void> {
   }
   for (const audit of audits.values()) {
     void audit.debugger.update();
-    // The values kept in case they turn out to be tokens are gone, and a sweep brings back the stored ones.
+    // The restart lost the values that were kept in case they turn out to be tokens. A sweep finds those still in storage.
     audit.sweeper.request('all');
   }
   await updateSensors();

@@ -10,7 +10,7 @@ type Details = Pick<
 >;
 
 const CLAIM_MS = 5000;
-/** The events of worker requests that several audits could own, until one is seen to. */
+/** Events of a worker's request that could belong to several audits. They wait here until its owner is known. */
 const unclaimed = new Map<string, AuditEvent[]>();
 /** The first hop of a navigation is the address that the user chose. */
 const navigations = new Set<string>();

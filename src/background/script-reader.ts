@@ -39,7 +39,7 @@ export class ScriptReader {
     if (this.#loaded.size < 10_000) this.#loaded.set(url, initiator);
   }
 
-  /** Answers from what has been read, and starts reading what has not. */
+  /** Answers from the files already read, and starts to read missing ones for a later call. */
   resolve({ url, line, column }: StackFrame): StackFrame['original'] {
     if (!this.#maps.has(url) && this.#maps.size < MOST_FILES && this.#isScript(url)) {
       this.#maps.set(url, undefined);
@@ -121,7 +121,7 @@ export class ScriptReader {
     return this.#pending.idle();
   }
 
-  /** A page can forge a stack frame, and a document's address may spend a one-time code if fetched again. */
+  /** Only some URLs are fetched: a page can forge a stack frame, and a second fetch can use up a one-time code. */
   #isScript(url: string): boolean {
     return this.#loaded.has(url) || (this.#isOwn(url) && SCRIPT_PATH.test(withoutQuery(url)));
   }

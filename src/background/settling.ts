@@ -21,7 +21,7 @@ interface Sensors {
   debugger: DebuggerSensor;
 }
 
-/** Takes in what the probes hold and what is under way. Returns the frames that did not answer. */
+/** Collects what the probes have not sent yet, and waits for running requests. Returns the frames that did not answer. */
 export async function drain(audit: Sensors): Promise<FrameLink[]> {
   const flushAll = async (): Promise<FrameLink[]> =>
     (await Promise.all([audit.sweeper.flush(), audit.debugger.workers.drain()]))[0];

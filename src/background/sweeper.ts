@@ -21,13 +21,13 @@ interface SweeperHost {
   readJar(origins: string[]): Promise<BrowserCookie[] | undefined>;
 }
 
-/** Asks the audit's frames what they hold. It runs on a cause, never on a schedule. */
+/** Asks the audit's frames what they have stored. An event starts it, never a timer. */
 export class Sweeper {
   /** False in a browser context with no debugger; `document.cookie` then stands in for the jar. */
   jarIsReadable = true;
   readonly #host: SweeperHost;
   readonly #stores = new Map<string, { origin: string; store: StoreLocation }>();
-  /** Origins whose databases and caches have been swept since the last cause to sweep them all. */
+  /** Origins whose databases and caches have been swept since a sweep of all origins was last asked for. */
   readonly #sweptOrigins = new Set<string>();
   readonly #flat = new Job(() => this.#sweepFlat(), { delayMs: 20, restFactor: 2 });
   readonly #deep = new Job(() => this.#sweepDeep(), { delayMs: 30, restFactor: 4 });
@@ -38,7 +38,7 @@ export class Sweeper {
     this.#host = host;
   }
 
-  /** `new`: the flat stores, and the databases and caches of origins not swept yet. */
+  /** `flat`: quick stores such as localStorage. `new`: also the databases and caches of origins not swept yet. */
   request(depth: 'flat' | 'new' | 'all'): void {
     this.#causes++;
     this.#flat.request();
@@ -57,14 +57,14 @@ export class Sweeper {
     this.#cookies.request();
   }
 
-  /** Takes in all that the probes hold. Returns the frames that did not answer. */
+  /** Collects what the probes have not sent yet. Returns the frames that did not answer. */
   async flush(): Promise<FrameLink[]> {
     const frames = [...this.#host.frames];
     const answers = await Promise.all(frames.map((frame) => frame.ask({ type: 'flush' }, ANSWER_MS)));
     return frames.filter((_, index) => !answers[index]);
   }
 
-  /** Sweeps everything now. A sweep can teach a token that an earlier part held, hence the rounds. */
+  /** Sweeps everything now. It repeats, because a token learned in one store may also be in one that was read earlier. */
   async sweepAll(): Promise<void> {
     this.request('all');
     for (let round = 0, causes = -1; round < MOST_ROUNDS && causes !== this.#causes; round++) {
@@ -105,7 +105,7 @@ export class Sweeper {
       .sort((a, b) => Number(b.isTop) - Number(a.isTop));
   }
 
-  /** Frames of one origin share their stores, so the first that can be asked speaks for all. */
+  /** Frames of one origin share their stores, so only one of them is asked. */
   async #askOnce(frames: FrameLink[], request: FrameRequest): Promise<boolean> {
     for (const frame of frames) {
       if ((await frame.ask({ type: 'flush' }, ANSWER_MS)) && (await frame.ask(request, SWEEP_MS)))

@@ -35,7 +35,7 @@ export class Job {
     this.#restFactor = restFactor;
   }
 
-  /** It has been asked for, and has rested. */
+  /** A run has been asked for, and the pause after the last one is over. */
   get isDue(): boolean {
     return this.#wanted && Date.now() >= this.#restUntil;
   }

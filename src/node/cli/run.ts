@@ -105,7 +105,7 @@ async function conclude(
       : unlessAborted(audit.stop(), signal);
   const report = await stopping.catch((error: unknown) => void failures.push(error));
   if (report && failures.length === 0) return report;
-  // Later failures are echoes of the first, and a browser that is gone explains them all.
+  // Report one failure: later ones follow from the first, and if the browser has gone, that is the cause of all.
   const cause =
     failures.find((each) => each instanceof TokenTrailError && each.code === 'browser-closed') ?? failures[0];
   const errors = [
