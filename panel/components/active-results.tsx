@@ -15,7 +15,7 @@ export function ActiveResults({ results }: { results: NonNullable<SavedReport['a
       <Checklist checks={activeChecksOf(report)} />
       <details class="card requests">
         <summary class="card-head">
-          Requests sent: {results.requests.length} (at most {results.budget} a run)
+          Requests sent: {results.requests.length} (at most {results.budget} per run)
         </summary>
         {onlyEndpoint && (
           <p class="card-body">
@@ -24,7 +24,7 @@ export function ActiveResults({ results }: { results: NonNullable<SavedReport['a
             </span>
           </p>
         )}
-        <Table columns={['Request', 'Carried', 'Reply']}>
+        <Table columns={['Request', 'Sent with', 'Status']}>
           {results.requests.map(({ purpose, method, url, token, origin, status }) => (
             <tr>
               <td>

@@ -23,8 +23,8 @@ function Consent({ plan, scripted }: { plan: ActivePlan; scripted: boolean }): V
     >
       <Part heading="h3" title="This can end your session" kind="callout tone-medium">
         <p>
-          A server may log its user out when it gets an old token. Use a test account, on an app that you may
-          test.
+          A server may log its user out when it gets an old token. Use a test account, on an app that you are
+          allowed to test.
         </p>
       </Part>
       <p>

@@ -3,7 +3,7 @@ import type { PanelSettings } from '../state/preferences.js';
 
 const DEFAULTS: Record<string, unknown> = settingsSchema.parse({});
 
-/** The settings that differ from the defaults. Leave to send requests to an origin is not handed on. */
+/** The settings that differ from the defaults. The origins allowed for active checks are left out. */
 export function changedSettings({
   activeOrigins: _kept,
   ...settings

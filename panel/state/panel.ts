@@ -113,7 +113,7 @@ export class Panel {
     this.say(`Logout checked. ${item?.detail ?? ''}`);
   }
 
-  /** `namedOrigin` is the origin off loopback that the user has just typed to allow it. */
+  /** `namedOrigin` is the remote origin that the user has just typed to allow it. */
   async runActiveChecks(namedOrigin?: string): Promise<void> {
     if (namedOrigin !== undefined) {
       const allowed = await this.changeSettings(({ activeOrigins }) => ({

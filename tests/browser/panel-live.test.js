@@ -108,7 +108,7 @@ describe('a manual audit of the leaky demo', () => {
 
   it('draws the trail, where a step opens its finding', async () => {
     await user.press('Show trail');
-    await user.sees('[role=option][aria-selected=true]', /Stores: .*localStorage/);
+    await user.sees('[role=option][aria-selected=true]', /Storage: .*localStorage/);
     await user.sees('.list', /Server: Issued.*Workers: /s);
     await user.pick('Stored in IndexedDB');
     await user.sees('.pane', 'Place IndexedDB field-notes/auth');
