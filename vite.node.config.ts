@@ -7,6 +7,11 @@ const EXTERNAL = Object.keys({ ...packageJson.dependencies, ...packageJson.peerD
   (name) => name !== 'zod',
 );
 
+const PLAYWRIGHT = {
+  playwright: 'src/node/playwright/index.ts',
+  'playwright-reporter': 'src/node/playwright/reporter.ts',
+};
+
 const BUILDS = {
   es: {
     outDir: 'dist/node',
@@ -16,10 +21,14 @@ const BUILDS = {
       jest: 'src/node/jest.ts',
       vitest: 'src/node/vitest.ts',
       'eslint-plugin': 'src/eslint-plugin/index.ts',
+      ...PLAYWRIGHT,
     },
   },
-  // Jest loads CommonJS only, unless it is run with an experimental flag.
-  cjs: { outDir: 'dist/commonjs', input: { index: 'src/node/index.ts', jest: 'src/node/jest.ts' } },
+  // Jest loads CommonJS only, unless it is run with an experimental flag. So does Playwright in a CommonJS project.
+  cjs: {
+    outDir: 'dist/commonjs',
+    input: { index: 'src/node/index.ts', jest: 'src/node/jest.ts', ...PLAYWRIGHT },
+  },
 };
 
 export default defineConfig(({ mode }) => {
@@ -52,6 +61,7 @@ export default defineConfig(({ mode }) => {
         input,
         output: {
           format,
+          exports: 'named',
           dynamicImportInCjs: false,
           entryFileNames: '[name].js',
           // Chunks stay beside the entries: each finds the extension at ../extension.

@@ -8,7 +8,15 @@ import { pathToFileURL } from 'node:url';
 import { runnerImport } from 'vite';
 import { main, npmStep, ROOT, run, say, step } from './setup/commands.mjs';
 
-const TOOLS = ['jest@30', '@types/jest@30', 'vitest@4', 'typescript@5', '@types/node@20', 'eslint@9'];
+const TOOLS = [
+  'jest@30',
+  '@types/jest@30',
+  'vitest@4',
+  'typescript@5',
+  '@types/node@20',
+  'eslint@9',
+  '@playwright/test@1',
+];
 const workspace = mkdtempSync(join(tmpdir(), 'tokentrail-package-'));
 
 async function install(title, ...packages) {
@@ -39,6 +47,17 @@ async function checkCliAndApi(cwd, demo, env) {
   await step('Auditing with the API', process.execPath, ['api.mjs'], { cwd, env });
 }
 
+/** The same file runs in `npm test`, with fewer cases and on an unpacked tarball. */
+function checkPlaywright(project) {
+  const args = [
+    join('node_modules', 'vitest', 'vitest.mjs'),
+    'run',
+    'tests/browser/playwright-runner.test.js',
+  ];
+  const env = { ...process.env, TOKENTRAIL_INSTALLED_IN: project };
+  return step('Testing with Playwright Test', process.execPath, args, { cwd: ROOT, env });
+}
+
 async function checkTools(cwd, env) {
   const tool = (title, path, ...args) =>
     step(title, process.execPath, [join('node_modules', path), ...args], { cwd, env });
@@ -46,8 +65,14 @@ async function checkTools(cwd, env) {
   cpSync(join(cwd, 'vitest.sample.mjs'), join(cwd, 'leaks.test.mjs'));
   await tool('Testing with Vitest', 'vitest/vitest.mjs', 'run');
   await tool('Loading the ESLint plugin', 'eslint/bin/eslint.js', '--config', 'eslint.sample.mjs', 'api.mjs');
-  for (const file of ['types.mts', 'types.cts']) {
-    cpSync(join(cwd, `${file}.txt`), join(cwd, file));
+  const samples = {
+    'types.mts': 'types.mts.txt',
+    'types.cts': 'types.cts.txt',
+    'playwright.mts': 'playwright-types.txt',
+    'playwright.cts': 'playwright-types.txt',
+  };
+  for (const [file, sample] of Object.entries(samples)) {
+    cpSync(join(cwd, sample), join(cwd, file));
     await tool(
       `Checking ${file}`,
       'typescript/bin/tsc',
@@ -75,6 +100,7 @@ await main(async () => {
 
     for (const project of [fromTarball, fromGit]) await checkCliAndApi(project, demo, env);
     await checkTools(fromTarball, env);
+    await checkPlaywright(fromTarball);
     say('The package works from the tarball and from a git URL.');
     return 0;
   } finally {

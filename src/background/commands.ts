@@ -4,9 +4,10 @@ import type { Audit } from './audit.js';
 import { CommandError, messageOf } from './command-error.js';
 import { endAudit, startAudit } from './lifecycle.js';
 import { audits, auditOfTab } from './registry.js';
+import { inheritTokens, pointAtTokens } from './saved-login.js';
 import { addTab, assertWatchable, findNavigatedTab, includeOtherTabs } from './tabs.js';
 
-type AuditCommand = Exclude<z.output<typeof commandSchema>, { type: 'start' | 'redact' }>;
+type AuditCommand = Exclude<z.output<typeof commandSchema>, { type: 'start' | 'redact' | 'point-at-tokens' }>;
 
 async function apply(audit: Audit, command: AuditCommand): Promise<AuditState | void> {
   switch (command.type) {
@@ -33,6 +34,8 @@ async function apply(audit: Audit, command: AuditCommand): Promise<AuditState | 
       return audit.clear();
     case 'configure':
       return audit.configure(command.settings);
+    case 'inherit-tokens':
+      return inheritTokens(audit, command.values, command.pointers);
     case 'mark-logout':
       await audit.markLogout();
       return audit.publisher.flushed();
@@ -57,6 +60,10 @@ export async function handleCommand(input: unknown): Promise<Reply> {
     if (!audit) throw new CommandError('unknown-audit', 'This audit has ended.');
     if (command.type === 'redact')
       return { ok: true, state: audit.publisher.current(), text: redact(command.text) };
+    if (command.type === 'point-at-tokens') {
+      const state = await audit.flush();
+      return { ok: true, state, pointers: pointAtTokens(audit, command.values, state.report) };
+    }
     const state = (await apply(audit, command)) ?? audit.publisher.current();
     if (command.type === 'watch' && command.changesOnly)
       return { ok: true, ...audit.publisher.changesSince(command.after, state) };

@@ -109,9 +109,10 @@ export class Extension {
     return extensions.some(({ id, enabled }) => id === EXTENSION_ID && enabled);
   }
 
+  /** `Browser.getBrowserCommandLine` would need --enable-automation, which Playwright leaves out. */
   async #commandLine(): Promise<string[]> {
-    const asking = this.#driver.send<{ arguments: string[] }>('Browser.getBrowserCommandLine');
-    return (await asking.catch(() => undefined))?.arguments ?? [];
+    const asking = this.#driver.send<{ commandLine: string }>('SystemInfo.getInfo');
+    return (await asking.catch(() => undefined))?.commandLine.split(' ') ?? [];
   }
 
   async #load(): Promise<void> {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Report } from './report.js';
 import { settingsSchema } from './settings.js';
+import { TOKEN_KINDS } from './terms.js';
 
 /**
  * The one protocol of the extension's worker. The panel sends a command with `runtime.sendMessage`;
@@ -11,6 +12,25 @@ export const COMMAND_ENTRY = 'tokentrailCommand';
 /** The panel knows a tab's id; a DevTools protocol client knows its target id. */
 const tab = z.union([z.object({ tabId: z.number() }), z.object({ targetId: z.string() })]);
 const auditId = z.string();
+
+/** Points at a token in a saved login, such as Playwright's storage state, and holds no part of its value. */
+export const tokenPointerSchema = z.object({
+  /** The SHA-256 of the decoded text that holds the token, and the token's place in that text. */
+  digest: z.string(),
+  start: z.number(),
+  length: z.number(),
+  kind: z.enum(TOKEN_KINDS),
+  certainty: z.number(),
+  confirmed: z.boolean(),
+  details: z.object({
+    names: z.array(z.string()).optional(),
+    issuer: z.string().optional(),
+    field: z.string().optional(),
+    header: z.string().optional(),
+    httpOnlyCookie: z.string().optional(),
+    issuedAsCookie: z.boolean().optional(),
+  }),
+});
 
 export const commandSchema = z.discriminatedUnion('type', [
   /** A panel joins the tab's audit if there is one; for Node that is an error. */
@@ -30,6 +50,15 @@ export const commandSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('configure'), auditId, settings: settingsSchema }),
   /** Takes the audit's tokens out of a text, such as an error message. */
   z.object({ type: z.literal('redact'), auditId, text: z.string() }),
+  /** Answers with `pointers` to the audit's tokens in the values of a saved login. */
+  z.object({ type: z.literal('point-at-tokens'), auditId, values: z.array(z.unknown()) }),
+  /** Follows the tokens that an earlier audit pointed at in these values. */
+  z.object({
+    type: z.literal('inherit-tokens'),
+    auditId,
+    values: z.array(z.unknown()),
+    pointers: z.array(tokenPointerSchema),
+  }),
   /** Answers once the logout has settled and been checked. */
   z.object({ type: z.literal('mark-logout'), auditId }),
   /** Answers when the checks have ended, which can take `replayWaitSeconds` and a little more. */
@@ -37,6 +66,7 @@ export const commandSchema = z.discriminatedUnion('type', [
 ]);
 
 export type Command = z.input<typeof commandSchema>;
+export type TokenPointer = z.infer<typeof tokenPointerSchema>;
 export type TabReference = z.infer<typeof tab>;
 
 /** What active checks would send, for the user to read before agreeing. */
@@ -70,5 +100,5 @@ export interface AuditState {
 export type ErrorCode = 'bad-command' | 'unknown-audit' | 'cannot-watch' | 'already-audited' | 'failed';
 
 export type Reply =
-  | { ok: true; state: AuditState; text?: string; tokenIds?: string[] }
+  | { ok: true; state: AuditState; text?: string; tokenIds?: string[]; pointers?: TokenPointer[] }
   | { ok: false; code: ErrorCode; message: string };

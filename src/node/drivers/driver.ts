@@ -22,3 +22,11 @@ export interface Driver {
 export type AuditablePage = { isClosed(): boolean; url(): string } & (
   { browser(): object; createCDPSession(): Promise<object> } | { context(): object }
 );
+
+/** A browser context of Puppeteer or of Playwright, described by shape too. */
+export interface AuditableContext {
+  browser(): object | null;
+  pages(): AuditablePage[] | Promise<AuditablePage[]>;
+  newPage(): Promise<AuditablePage>;
+  close(): Promise<void>;
+}

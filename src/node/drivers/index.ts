@@ -2,10 +2,10 @@ import type { Page as PlaywrightPage } from 'playwright-core';
 import type { Page as PuppeteerPage } from 'puppeteer-core';
 import { messageOf, TokenTrailError } from '../errors.js';
 import type { AuditablePage, Driver, Session } from './driver.js';
-import { playwrightDriver } from './playwright.js';
+import { playwrightDriver, untraced } from './playwright.js';
 import { puppeteerDriver, wrapPuppeteerSession } from './puppeteer.js';
 
-function hasMethod(value: unknown, name: string): boolean {
+export function hasMethod(value: unknown, name: string): boolean {
   return typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 }
 
@@ -30,10 +30,12 @@ export async function identify(page: AuditablePage): Promise<{ driver: Driver; t
   }
   if (page.isClosed()) throw new TokenTrailError('cannot-watch', 'Cannot watch a page that is closed.');
   try {
-    const [driver, session] = await open(page);
-    const { targetInfo } = await session.send<{ targetInfo: { targetId: string } }>('Target.getTargetInfo');
-    await session.detach();
-    return { driver, targetId: targetInfo.targetId };
+    return await untraced(page, async () => {
+      const [driver, session] = await open(page);
+      const { targetInfo } = await session.send<{ targetInfo: { targetId: string } }>('Target.getTargetInfo');
+      await session.detach();
+      return { driver, targetId: targetInfo.targetId };
+    });
   } catch (cause) {
     const message = `Cannot reach the page over Chromium's DevTools protocol: ${messageOf(cause)}`;
     throw new TokenTrailError('cannot-watch', message, { cause });

@@ -9,6 +9,18 @@ interface Message {
   error?: { message: string };
 }
 
+interface Instrumented {
+  _wrapApiCall?<Result>(work: () => Promise<Result>, options: { internal: true }): Promise<Result>;
+}
+
+/**
+ * Keeps calls out of Playwright's traces and test steps, which would save their arguments to disk.
+ * Playwright has no public way to do that.
+ */
+export function untraced<Result>(owner: object, work: () => Promise<Result>): Promise<Result> {
+  return (owner as Instrumented)._wrapApiCall?.(work, { internal: true }) ?? work();
+}
+
 /** Playwright opens sessions to pages only, so messages to a worker travel inside the browser's session. */
 async function attachNested(parent: CDPSession, targetId: string): Promise<Session> {
   const { sessionId } = await parent.send('Target.attachToTarget', { targetId, flatten: false });
@@ -39,12 +51,13 @@ async function attachNested(parent: CDPSession, targetId: string): Promise<Sessi
           else resolve(result as never);
         };
         waiting.set(id, settle);
-        parent
-          .send('Target.sendMessageToTarget', { sessionId, message: JSON.stringify({ id, method, params }) })
-          .catch((error: Error) => settle({ error }));
+        const message = JSON.stringify({ id, method, params });
+        untraced(parent, () => parent.send('Target.sendMessageToTarget', { sessionId, message })).catch(
+          (error: Error) => settle({ error }),
+        );
       }),
     on: (event, listener) => void events.on(event, listener),
-    detach: () => parent.send('Target.detachFromTarget', { sessionId }),
+    detach: () => untraced(parent, () => parent.send('Target.detachFromTarget', { sessionId })),
   };
 }
 
@@ -57,7 +70,8 @@ export function playwrightDriver(browser: Browser): Driver {
       "{ channel: 'chromium', ignoreDefaultArgs: ['--disable-extensions'], args: ['--enable-unsafe-extension-debugging'] }",
     isConnected: () => browser.isConnected(),
     onDisconnect: (listener) => void browser.once('disconnected', listener),
-    send: async (method, params) => (await root()).send(method as never, params as never),
-    attach: async (targetId) => attachNested(await root(), targetId),
+    send: (method, params) =>
+      untraced(browser, async () => (await root()).send(method as never, params as never)),
+    attach: (targetId) => untraced(browser, async () => attachNested(await root(), targetId)),
   };
 }
