@@ -28,7 +28,7 @@ test("a Puppeteer context's audit has its present and future tabs, and no others
   await context.close();
 
   const { findings, errors } = await audit.stop();
-  expect([storedKeys(findings), errors]).toEqual([['future', 'present'].toSorted(), []]);
+  expect([storedKeys(findings), errors]).toEqual([['future', 'present'], []]);
   expect(findings.filter(({ surface }) => surface === 'localStorage').every(({ frame }) => frame)).toBe(true);
   const streamed = [];
   for await (const finding of audit) streamed.push(finding);

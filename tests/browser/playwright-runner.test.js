@@ -88,7 +88,7 @@ describe.runIf(INSTALLED_IN)('in an installed package', () => {
     expect(run.tests['logs in'].message).toMatch(new RegExp(`app\\.js:${STORING_LINE}:[^]*fails: 'run'`));
   });
 
-  test.each(['/?keep=prefs', '/?cookie'])(
+  test.each(['/?keep=prefs&nameless', '/?cookie'])(
     "fails: 'run' fails the run and no test, after a login at %s",
     async (LOGIN_PATH) => {
       const run = await withSetUp({ fails: 'run' }, { ...clean, env: { LOGIN_PATH } });

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll } from 'vitest';
 import { opaque } from './tokens.js';
 
-/** No name in it says what the token is. `?keep=KEY` stores the token, and `?show` puts the stored one in the page. */
+/** `?keep=KEY` stores the token, and `?show` puts it in the page. With `?nameless`, no name says what it is. */
 const SCRIPT = `const query = new URLSearchParams(location.search);
 async function finish(token) {
   await fetch('/me', { headers: { 'x-q': token } });
@@ -15,7 +15,8 @@ async function finish(token) {
 }
 document.querySelector('button').onclick = async () => {
   const body = JSON.stringify({ p: document.querySelector('input').value });
-  await finish((await (await fetch('/enter' + location.search, { method: 'POST', body })).json()).q);
+  const reply = await fetch('/enter' + location.search, { method: 'POST', body });
+  await finish(Object.values(await reply.json())[0]);
 };
 const kept = localStorage.getItem('prefs');
 if (kept) finish(JSON.parse(kept).z);
@@ -26,7 +27,11 @@ export const LOGGING_LINE = 5;
 /** An app with a password login, for one test file. `secrets` grows with each token that it issues. */
 export function usePlaywrightApp() {
   const app = { password: opaque(), secrets: [] };
-  const issue = () => app.secrets[app.secrets.push(opaque()) - 1];
+  function issue() {
+    const token = opaque();
+    app.secrets.push(token);
+    return token;
+  }
   const server = createServer(async (request, response) => {
     const { pathname, search, searchParams } = new URL(request.url, 'http://host');
     const send = (type, body, headers) =>
@@ -37,7 +42,8 @@ export function usePlaywrightApp() {
       return send('application/json', '{"q":"none"}', {
         'set-cookie': `zz=${issue()}; Path=/; SameSite=Lax`,
       });
-    if (pathname === '/enter') return send('application/json', JSON.stringify({ q: issue() }));
+    const field = searchParams.has('nameless') ? 'q' : 'access_token';
+    if (pathname === '/enter') return send('application/json', JSON.stringify({ [field]: issue() }));
     // Only the first line of the page and its own request show these leaks.
     if (pathname === '/early')
       return send(

@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { afterAll, beforeAll } from 'vitest';
@@ -67,10 +67,9 @@ export function usePlaywrightRunner(app) {
   return async (sample, { args = [], env = {}, files = {} } = {}) => {
     const cwd = mkdtempSync(join(home, `${sample}-`));
     cpSync(join(ROOT, 'scripts/package-samples/playwright', sample), cwd, { recursive: true });
-    for (const [name, content] of Object.entries(files)) {
-      mkdirSync(dirname(join(cwd, name)), { recursive: true });
+    // Playwright puts its results beside the nearest package.json.
+    for (const [name, content] of Object.entries({ 'package.json': {}, ...files }))
       writeFileSync(join(cwd, name), JSON.stringify(content));
-    }
     const cli = join(home, 'node_modules/@playwright/test/cli.js');
     const variables = {
       ...process.env,

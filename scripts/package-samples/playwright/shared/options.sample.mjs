@@ -8,7 +8,7 @@ function withOptions(title, options, body) {
   });
 }
 
-const visit = async ({ page }) => void (await page.goto('/'));
+const visit = ({ page }) => page.goto('/');
 const leak = ({ page }) => logIn(page, '/?keep=auth');
 
 withOptions('config', { tokentrail: { config: 'lenient.json' } }, leak);

@@ -15,4 +15,4 @@ const test = base.extend({
   ],
 });
 
-for (const name of ['first', 'second', 'third']) test(name, async ({ page }) => void (await page.goto('/')));
+for (const name of ['first', 'second', 'third']) test(name, ({ page }) => page.goto('/'));
