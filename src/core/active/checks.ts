@@ -49,7 +49,7 @@ async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   const { carriers, whyNone } = allowedCarriers(run, logout);
   const trials: Trial[] = [];
   for (const carrier of carriers) {
-    // No logout can end a password.
+    // A password works after any logout, so it is not tried.
     const trial = carrier.bearer?.kind === 'password' ? undefined : await tryCarrier(run, carrier, logout);
     if (trial) trials.push(trial);
   }
@@ -69,7 +69,7 @@ async function checkAfterLogout(run: Run, logout: Logout): Promise<void> {
   }
   const hasExpired = ({ tokens }: Trial): boolean =>
     tokens.some((token) => (lifeOf(token).expiresAt ?? Infinity) <= now);
-  // A refresh cookie opens no read, so that it cannot tell is no doubt about the session.
+  // A refresh cookie never opens a GET request, so an unclear result for it says nothing about the session.
   const judged = trials.filter(({ tokens }) => tokens.some(({ kind }) => kind !== 'refresh'));
   const unclear = judged.find(
     (trial) => trial.verdict === 'unclear' || (trial.verdict === 'closed' && hasExpired(trial)),

@@ -5,7 +5,7 @@ import { originOf } from '../urls.js';
 import { offerOf, Reader, valueOf, type Cookie, type Verdict } from './reader.js';
 import type { Run } from './run.js';
 
-/** Once the session's own cookies are known, finds out what the login's other values are worth. */
+/** Once the session's own cookies are known, finds out whether the login's other values open the account too. */
 
 interface Jar {
   cookies: Cookie[];

@@ -59,7 +59,7 @@ export async function tryCarrier(
             ),
       };
     }
-    // A read that the app made with a header too is refused to the cookies alone, whatever they are worth.
+    // If the app also sent a token in a header, a refusal of the cookies alone says nothing about them.
     const isFair =
       bearer !== undefined || reader.credentialHeaders.length === 0 || tokens.some(({ proof }) => proof);
     if (verdict === 'closed' && isFair) return { verdict, reader, tokens };
@@ -68,7 +68,7 @@ export async function tryCarrier(
   return trial;
 }
 
-/** Given cookies that open a read, finds the fewest that do, and what the others are worth. Returns the tokens that count. */
+/** Given cookies that open a read, finds the fewest that do, and tests the others. Returns the needed tokens. */
 async function findSession(
   run: Run,
   reader: Reader,

@@ -24,7 +24,7 @@ function changeOf(lead: Finding): string | undefined {
   return `postMessage(message, '${receiver}')`;
 }
 
-/** A library's own advice says best what to change, and a copied cookie value says it least. */
+/** Puts first the finding that best says what to change: one with a library's advice. A copied cookie value is last. */
 function leadFirst(causes: Finding[]): Finding[] {
   const order = (finding: Finding): number[] => [
     Number(finding.sdk === undefined),

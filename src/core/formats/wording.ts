@@ -83,7 +83,7 @@ export function findingLines(finding: Finding, cookies: readonly Cookie[]): stri
 export function describeSeverity({ severity, severityNote }: RuleMetadata): string {
   const base =
     severity === 'by-kind'
-      ? 'high for a refresh or session token, medium for an access token, low for an ID token'
+      ? 'high for a refresh token, session token or password, medium for an access token or link secret, low for an ID token'
       : severity;
   return severityNote ? `${base}; ${severityNote}` : base;
 }

@@ -7,7 +7,7 @@ import { KEEPING_SURFACES } from '../schema/surfaces.js';
 import type { RuleId, Surface, TokenKind } from '../schema/terms.js';
 import { inWords } from './words.js';
 
-/** What an item's own evidence comes to. Only `passed` can make it pass. */
+/** The result of an item's own evidence. Only `passed` can make it pass. */
 export type Evidence =
   { passed: string } | { failed: string } | { missing: string } | { doesNotApply: string };
 
@@ -26,7 +26,7 @@ const NO_REFRESH_TOKEN = { doesNotApply: 'No refresh token was seen in this app.
 
 function tokensOf(context: RuleContext, ...kinds: TokenKind[]): TokenRecord[] {
   return Object.values(context.facts.tokens).filter(
-    // What the active checks were issued never came into the page.
+    // Tokens that were issued to the active checks never reached the page.
     (token) =>
       isCredential(token) &&
       !token.issuedToChecks &&

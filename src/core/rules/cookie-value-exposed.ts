@@ -27,7 +27,7 @@ export const cookieValueExposed: Rule = {
       const tokenIds = tokensWhere(context, exposure, (token) => token.httpOnlyCookie !== undefined);
       const cookie = context.token(tokenIds[0] ?? '')?.httpOnlyCookie;
       if (cookie === undefined || exposure.action === 'read') return [];
-      // A cookie that was set once with HttpOnly and once without is another rule's matter.
+      // token-in-readable-cookie reports a cookie that was set once with HttpOnly and once without.
       if (exposure.surface === 'cookie' && exposure.location === cookie) return [];
       const { surface, location } = exposure;
       const place = isWrite(exposure) ? `${surface} "${location}"` : `${partOf(exposure)} of ${location}`;

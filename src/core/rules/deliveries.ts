@@ -2,7 +2,7 @@ import type { Exposure } from '../facts.js';
 import { openTokenIds } from './drafts.js';
 import type { RuleContext } from './rule.js';
 
-/** A token's passage from one origin to another, put together from what the two ends saw. */
+/** A token that was posted to another origin, put together from what the sender and the receiver saw. */
 export interface Delivery {
   /** The receiver's record where there is one, else the sender's. */
   exposure: Exposure;

@@ -5,7 +5,7 @@ export interface RuleMetadata {
   id: RuleId;
   title: string;
   group: 'storage' | 'messages' | 'cookies' | 'workers' | 'transit' | 'lifecycle';
-  /** `by-kind`: high for a refresh or session token, medium for an access token, low for an ID token. */
+  /** `by-kind`: depends on the kind of token. See `BY_KIND` in report/findings.ts. */
   severity: Severity | 'by-kind';
   /** When the severity differs from the default. */
   severityNote?: string;

@@ -56,7 +56,7 @@ export function isForAppAlone({ facts }: RuleContext, token: TokenRecord, origin
   return [...issuersOf(token), ...audiencesOf(token)].some((own) => facts.appOrigins.includes(own));
 }
 
-/** Several sites may get the password. The one that answers it most like a login is the provider. */
+/** Several sites may get the password. The login provider is the one whose response looks most like a login. */
 export function isLoginSite(context: RuleContext, origin: string): boolean {
   const worked = new Set(Object.values(context.facts.tokens).map(({ login }) => login));
   const attempts = context.facts.logins

@@ -22,7 +22,7 @@ export const sessionValidAfterLogout: Rule = {
   check: (context) =>
     failedCheck(context, 'session-valid-after-logout').map((draft): Draft => {
       const token = context.token(draft.tokenIds[0] ?? '');
-      // Which read showed it can change from run to run, and a finding's id must not.
+      // Use the origin: the request that proved it can differ between runs, and the finding's id must stay the same.
       const located = { ...draft, location: draft.origin };
       if (!token) return located;
       const life = lifeOf(token);

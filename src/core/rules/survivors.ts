@@ -5,7 +5,7 @@ import type { RuleContext } from './rule.js';
 /** Other tabs are given this long to hear of a logout and stop sending its tokens. */
 const LOGOUT_SPREADS_MS = 600;
 
-/** Of all that a logout left, what the app should have removed. */
+/** The tokens left after a logout that the app should have removed. */
 export function survivorsOf(context: RuleContext, logout: Logout): Survivor[] {
   const { appOrigins, refreshRequest } = context.facts;
   // A provider keeps its own session when the user logs out of one app.

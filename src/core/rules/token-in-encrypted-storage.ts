@@ -9,7 +9,7 @@ import { entryOf, isStillStored } from './unreadable.js';
 const WAYS_IN = new Set(['response', 'postMessage', 'broadcastChannel']);
 const FORMS: Unreadable['form'][] = ['envelope', 'opaque', 'short'];
 
-/** The plainest ciphertext first, and of those the one that was written soonest after the token came. */
+/** Data that is most clearly ciphertext comes first, and then what was written soonest after the token arrived. */
 const byLikelihood = (a: Unreadable, b: Unreadable): number =>
   FORMS.indexOf(a.form) - FORMS.indexOf(b.form) || a.writtenAt - b.writtenAt;
 

@@ -15,7 +15,7 @@ export const tokenInGlobal: Rule = {
   sources: [SOURCES.cwe668],
   check: (context) =>
     storedIn(context, 'globals', (name) => name).map((draft) => {
-      // What the server rendered into a script is raised there, and the global is only its result.
+      // token-in-dom already reports a token that the server rendered into an inline script, so its global stays low.
       const rendered = context.exposures('dom').filter(({ location }) => location.startsWith('script'));
       const isLongLived = (id: string): boolean => /refresh|session/.test(context.token(id)?.kind ?? '');
       const isNews = draft.tokenIds.some((id) => isLongLived(id) && !rendered.some(({ hits }) => hits[id]));

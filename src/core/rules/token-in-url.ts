@@ -22,7 +22,7 @@ export const tokenInUrl: Rule = {
       const tokenIds = tokensWhere(
         context,
         exposure,
-        // A link's secret is in its address by design. Where that goes to another site, that is the finding.
+        // A link's secret belongs in its URL. If it reaches another site, token-sent-to-third-party reports it.
         (token) =>
           token.kind !== 'link' &&
           token.kind !== 'csrf' &&

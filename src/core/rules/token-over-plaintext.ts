@@ -19,7 +19,7 @@ export const tokenOverPlaintext: Rule = {
       .map((exposure) => ({ exposure, direction: 'received from' }));
     return [...sent, ...received].flatMap(({ exposure, direction }) => {
       const location = exposure.surface === 'request' ? exposure.location : (exposure.peer ?? '');
-      // The password's way to the login, and a CSRF token's, are not leaks of their own.
+      // A password or a CSRF token has to be sent, and gets no finding of its own here.
       const tokenIds = tokensWhere(context, exposure, ({ kind }) => kind !== 'password' && kind !== 'csrf');
       if (!isPlaintext(location) || tokenIds.length === 0) return [];
       return fromExposure(exposure, {

@@ -39,7 +39,7 @@ export const tokenSentToThirdParty: Rule = {
         !isIssuerSite(token, peer) &&
         !audiencesOf(token).some((audience) => siteOf(audience) === siteOf(peer)) &&
         !isServiceKey(context, token) &&
-        // A site's own cookie, or a hint to an issuer that the audit has not met.
+        // With no known issuer, a cookie or an id_token_hint is probably going back to the site that issued it.
         !((via === 'cookie' || via === 'hint') && issuersOf(token).length === 0);
       const tokenIds = tokensWhere(context, exposure, isForeign);
       if (tokenIds.length === 0) return [];

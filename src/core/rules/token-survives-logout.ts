@@ -40,7 +40,7 @@ function judge(
   if (isSetAgain(survivor, logout)) return { note };
   if (logout.turnedAwayAt !== undefined)
     return { severity: 'low', note: `${note} The app no longer treats it as a session.` };
-  // One that outlasts the browser is kept to log the user in again.
+  // A cookie with an expiry may be a "remember me" cookie, which works without the deleted one.
   const isHalf = logout.deletedCookies && !missedDeletion && token.expiresAt === undefined;
   return isHalf
     ? { severity: 'low', note: ' The logout deleted another cookie, so this one may no longer work.' }

@@ -23,7 +23,7 @@ export function isStillStored(facts: Facts, { surface, origin, location }: Unrea
 }
 
 /**
- * Why it cannot be told that no token of these kinds was stored, if it cannot. Without `kinds`: that no token is
+ * A warning if encrypted data may have held a token of these kinds. Without `kinds`, it asks about any token that is
  * stored now.
  */
 export function doubtOfUnreadable(facts: Facts, kinds?: TokenKind[]): string | undefined {
