@@ -33,9 +33,16 @@ async function installChromeForTesting() {
   await install({ browser: Browser.CHROME, buildId, cacheDir, downloadProgressCallback: 'default' });
 }
 
+const refuseDownload = (arch) => () =>
+  Promise.reject(
+    new Error(`the download is for x64 Linux, and this is ${arch}; use your system's chromium package`),
+  );
+
 /** The ways to get a browser on this machine, best first. */
-export function browserInstallers() {
-  return isRootOnDebian() ? [installDebianChromium, installChromeForTesting] : [installChromeForTesting];
+export function browserInstallers({ platform, arch } = process, canUseApt = isRootOnDebian()) {
+  // On any Linux, @puppeteer/browsers downloads the x64 build.
+  const download = platform === 'linux' && arch !== 'x64' ? refuseDownload(arch) : installChromeForTesting;
+  return canUseApt ? [installDebianChromium, download] : [download];
 }
 
 export async function ensureBrowser(findBrowser, installers = browserInstallers()) {

@@ -35,9 +35,17 @@ export function npmStep(title, args, cwd = ROOT) {
   return step(title, 'npm', args, { cwd, shell: process.platform === 'win32' });
 }
 
+/** Vite sets this range: it needs a Node in which require() loads ES modules. */
+export function checkNode(version) {
+  const [major, minor] = version.split('.').map(Number);
+  if (major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) return;
+  throw new Error(`Node 20.19 or a later 20, or Node 22.12 or later, is needed; this is ${version}.`);
+}
+
 /** Runs a script's body, which resolves to its exit code. A failure is one line and exit code 2. */
 export async function main(body) {
   try {
+    checkNode(process.versions.node);
     process.exitCode = await body(process.argv.slice(2));
   } catch (error) {
     say(`tokentrail: ${error.message}`);

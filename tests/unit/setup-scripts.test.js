@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { ensureBrowser } from '../../scripts/setup/browser.mjs';
+import { browserInstallers, ensureBrowser } from '../../scripts/setup/browser.mjs';
 import { isInstalled } from '../../scripts/setup/dependencies.mjs';
+import { checkNode } from '../../scripts/setup/commands.mjs';
 import { hasDisplay, parseStartArguments } from '../../scripts/start/arguments.mjs';
 
 function folderWith(files) {
@@ -16,6 +17,18 @@ function folderWith(files) {
   }
   return folder;
 }
+
+test('only a Node that can build is accepted', () => {
+  for (const version of ['20.19.0', '22.12.0', '23.0.0', '24.1.0'])
+    expect(() => checkNode(version)).not.toThrow();
+  for (const version of ['18.20.8', '20.18.3', '21.7.3', '22.0.0', '22.11.0'])
+    expect(() => checkNode(version)).toThrow(`this is ${version}`);
+});
+
+test('package.json asks for the same Node as Vite', () => {
+  const enginesOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).engines.node;
+  expect(enginesOf('.')).toBe(enginesOf('node_modules/vite'));
+});
 
 describe('dependencies', () => {
   const packages = {
@@ -46,6 +59,13 @@ describe('a browser', () => {
     let path;
     await ensureBrowser(() => path, [failing('no package'), async () => (path = '/bin/chrome')]);
     expect(path).toBe('/bin/chrome');
+  });
+
+  test('for x64 is not downloaded on ARM Linux', async () => {
+    const installers = browserInstallers({ platform: 'linux', arch: 'arm64' }, false);
+    await expect(ensureBrowser(() => undefined, installers)).rejects.toThrow(
+      /this is arm64.*chromium package/,
+    );
   });
 
   test('that cannot be had is an error with each cause and a way out', async () => {
