@@ -1,8 +1,9 @@
 import { getPublicSuffix, parse as parseHost } from 'tldts';
+import { parseDate } from 'tough-cookie';
 import { isLoopback, parseUrl } from '../urls.js';
 
 // Written against Chromium's behaviour, which a browser test checks. Cookie libraries follow the RFC instead,
-// and drop the invalid attributes that the rules have to report.
+// and drop the invalid attributes that the rules have to report. Only the date is read by one.
 
 export interface SetCookie {
   name: string;
@@ -53,9 +54,6 @@ export function parseSetCookie(line: string, now: number): SetCookie {
     if (value.length <= LONGEST_ATTRIBUTE) attributes.set(name.toLowerCase(), value);
   }
   const maxAge = attributes.get('max-age') ?? '';
-  const date = attributes.get('expires') ?? '';
-  // The date parser of JavaScript takes almost anything, such as "0"; a browser wants a time of day.
-  const expires = /\d:\d\d?:\d/.test(date) ? Date.parse(/GMT|UTC/.test(date) ? date : `${date} GMT`) : NaN;
   const path = attributes.get('path');
   return {
     name: second === undefined ? '' : first,
@@ -68,9 +66,7 @@ export function parseSetCookie(line: string, now: number): SetCookie {
     path: path?.startsWith('/') ? path : undefined,
     expiresAt: /^[+-]?\d+$/.test(maxAge)
       ? now + Number(maxAge) * 1000
-      : Number.isNaN(expires)
-        ? undefined
-        : expires,
+      : parseDate(attributes.get('expires'))?.getTime(),
   };
 }
 

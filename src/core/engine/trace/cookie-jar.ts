@@ -1,3 +1,4 @@
+import { whyDropped } from '../../cookies/dropped.js';
 import {
   domainMatches,
   isDeletion,
@@ -16,8 +17,6 @@ import type { Areas, Write } from './areas.js';
 import type { Journal } from '../journal.js';
 
 const MOST_COOKIES = 1000;
-const DROPPED =
-  'of how it was requested: a cross-site request needs SameSite=None, and a cross-origin fetch needs credentials: "include"';
 
 const keyOfCookie = (cookie: Pick<CookieRecord, 'name' | 'domain' | 'hostOnly' | 'path'>): string =>
   keyOf(cookie.name, cookie.domain, Number(cookie.hostOnly), cookie.path);
@@ -110,7 +109,7 @@ export class CookieJar {
       if (real.has(key) || record.setAt >= time) continue;
       const issued = facts.issuedCookies[record.issuedAs ?? ''];
       if (issued && !record.verified && (record.expiresAt ?? Infinity) > time) {
-        issued.rejection = DROPPED;
+        issued.rejection = whyDropped(issued, issued.origin, origins);
         needs.changed = true;
       }
       this.#remove(record, time);
