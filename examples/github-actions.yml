@@ -13,7 +13,7 @@ permissions:
 
 jobs:
   audit:
-    # This runner comes with Chrome.
+    # This runner comes with Google Chrome, and names it in CHROME_BIN. The ARM runners need a browser installed.
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
@@ -49,6 +49,9 @@ jobs:
         with:
           sarif_file: reports/audit.sarif
           category: tokentrail
+          # The action hashes the source lines it finds here, and warns when a tool has its own fingerprints.
+          # This folder holds no sources. Alerts still link to the repository's files.
+          checkout_path: ${{ github.workspace }}/reports
 
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { join, posix } from 'node:path';
+import { withoutBuildHash } from '../core/formats/build-hash.js';
 
 function git(folder: string, ...args: string[]): string {
   try {
@@ -31,9 +32,18 @@ export function sourceLocator(folder: string): (segments: string[]) => string | 
   const prefix = git(folder, 'rev-parse', '--show-prefix').trim();
   let tracked: string[] | undefined;
 
+  const trackedFiles = (): string[] =>
+    (tracked ??= git(folder, 'ls-files', '-z', '--full-name', ':/').split('\0'));
+
+  /** A bundle that the build left in the checkout has another name after the next build. */
+  function isLasting(path: string): boolean {
+    if (!isFile(join(folder, path))) return false;
+    const hasHash = path.split('/').some((segment) => withoutBuildHash(segment) !== segment);
+    return !hasHash || path.startsWith('node_modules/') || trackedFiles().includes(posix.join(prefix, path));
+  }
+
   function onlyTrackedFile(ending: string): string | undefined {
-    tracked ??= git(folder, 'ls-files', '-z', '--full-name', ':/').split('\0');
-    const matches = tracked.filter((file) => `/${file}`.endsWith(`/${ending}`));
+    const matches = trackedFiles().filter((file) => `/${file}`.endsWith(`/${ending}`));
     return matches.length === 1 ? matches[0] : undefined;
   }
 
@@ -44,7 +54,7 @@ export function sourceLocator(folder: string): (segments: string[]) => string | 
     const lastStart = dependency >= 0 ? dependency : Math.max(0, segments.length - 2);
     for (let start = 0; start <= lastStart && start < segments.length; start++) {
       const ending = segments.slice(start).join('/');
-      const local = [ending, `public/${ending}`].find((path) => isFile(join(folder, path)));
+      const local = [ending, `public/${ending}`].find(isLasting);
       if (local) return posix.join(prefix, local);
       const elsewhere = segments.length > 1 ? onlyTrackedFile(ending) : undefined;
       if (elsewhere) return elsewhere;

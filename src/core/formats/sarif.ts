@@ -1,8 +1,18 @@
+import type {
+  Location,
+  Log,
+  Message,
+  Notification,
+  PhysicalLocation,
+  ReportingDescriptor,
+  Result,
+} from 'sarif';
 import { setterOf } from '../fixes/cookies.js';
 import { fixesOf } from '../fixes/fixes.js';
 import type { RuleMetadata } from '../rules/metadata.js';
 import type { Finding, SavedReport, StackFrame } from '../schema/report.js';
 import { SEVERITIES, type Severity } from '../schema/terms.js';
+import { withoutBuildHash } from './build-hash.js';
 import { renderJson } from './json.js';
 import { markdownLink, markdownText } from './markdown.js';
 import { describeLogin, loginOf, missingLogin } from './outcome.js';
@@ -16,7 +26,7 @@ export interface SarifOptions {
 }
 
 /** Each score lies in the band that GitHub shows under the same name; `info` has no band. */
-const GRADES: Record<Severity, { level: string; score: string }> = {
+const GRADES: Record<Severity, { level: Result.level; score: string }> = {
   critical: { level: 'error', score: '9.5' },
   high: { level: 'error', score: '8.0' },
   medium: { level: 'warning', score: '5.5' },
@@ -25,7 +35,7 @@ const GRADES: Record<Severity, { level: string; score: string }> = {
 };
 
 /** In a SARIF message, braces mark a placeholder and `[text](target)` is a link. */
-function message(text: string): { text: string } {
+function message(text: string): Message & { text: string } {
   const withoutLinks = text.includes('](') ? text.replace(/[\\[\]]/g, '\\$&') : text;
   return { text: withoutLinks.replace(/[{}]/g, '$&$&') };
 }
@@ -40,7 +50,8 @@ function decode(segment: string): string {
 
 /**
  * Always a relative path, as GitHub refuses a whole upload that holds a web address. A script outside
- * the repository becomes host/path, without the port, which can change between runs.
+ * the repository becomes host/path, without the port and the build's hashes: when a path changes,
+ * GitHub closes the alert and opens a new one.
  */
 function uriOf(url: string, locate: SarifOptions['locate']): string {
   const [, host = '', path = ''] = /^(?:[a-z][\w+.:-]*:\/\/([^/?#]*))?([^?#]*)/i.exec(url) ?? [];
@@ -48,14 +59,16 @@ function uriOf(url: string, locate: SarifOptions['locate']): string {
     .split(/[/\\]/)
     .map(decode)
     .filter((segment) => !['', '.', '..'].includes(segment));
-  const parts = locate?.(segments)?.split('/') ?? [host.replace(/:\d+$/, ''), ...segments].filter(Boolean);
+  const parts =
+    locate?.(segments)?.split('/') ??
+    [host.replace(/:\d+$/, ''), ...segments.map(withoutBuildHash)].filter(Boolean);
   return parts.map((part) => encodeURIComponent(printable(part))).join('/') || 'page';
 }
 
 function physicalLocation(
   place: { url: string; line?: number; column?: number },
   { locate }: SarifOptions,
-): object {
+): PhysicalLocation {
   const startLine = Math.max(1, place.line ?? 1);
   const startColumn = Math.max(1, place.column ?? 1);
   return {
@@ -64,14 +77,14 @@ function physicalLocation(
   };
 }
 
-function frameLocation(frame: StackFrame, options: SarifOptions): object {
+function frameLocation(frame: StackFrame, options: SarifOptions): Location {
   return {
     physicalLocation: physicalLocation(frame.original ?? frame, options),
     ...(frame.function && { message: message(printable(frame.function)) }),
   };
 }
 
-function describeRule(rule: RuleMetadata, findings: Finding[]): object {
+function describeRule(rule: RuleMetadata, findings: Finding[]): ReportingDescriptor {
   // GitHub takes an alert's security severity from its rule, so the rule gets that of its worst finding.
   const worst = SEVERITIES.find((severity) =>
     findings.some((each) => each.rule === rule.id && each.severity === severity),
@@ -105,7 +118,7 @@ function describeRule(rule: RuleMetadata, findings: Finding[]): object {
   };
 }
 
-function describeResult(finding: Finding, { cookies }: SavedReport, options: SarifOptions): object {
+function describeResult(finding: Finding, { cookies }: SavedReport, options: SarifOptions): Result {
   const { id, rule, severity, confidence, surface, origin, location, tokenKinds, frame, stack } = finding;
   const setter = setterOf(finding, cookies);
   const place = setter ? { url: setter } : (frame?.original ?? frame ?? { url: finding.worker ?? origin });
@@ -122,7 +135,8 @@ function describeResult(finding: Finding, { cookies }: SavedReport, options: Sar
         ],
       },
     ],
-    // GitHub matches alerts across runs by primaryLocationLineHash alone.
+    // GitHub matches alerts across runs by primaryLocationLineHash alone. A hash of the source line would
+    // merge two leaks that one line causes, and change whenever the line is edited or minified anew.
     partialFingerprints: { primaryLocationLineHash: id, 'tokentrailFinding/v1': id },
     ...(stack.length > 0 &&
       !setter && {
@@ -135,7 +149,9 @@ function describeResult(finding: Finding, { cookies }: SavedReport, options: Sar
 
 /** Accepted findings are left out: code scanning would open an alert for a suppressed result too. */
 export function renderSarif(report: SavedReport, options: SarifOptions): string {
-  const notify = (level: string) => (text: string) => ({ level, message: message(printable(text)) });
+  const notify =
+    (level: Notification.level) =>
+    (text: string): Notification => ({ level, message: message(printable(text)) });
   const stale = report.staleBaseline.map(
     ({ id, rule }) => `Baseline entry ${id} (${rule}) no longer matches.`,
   );
@@ -182,5 +198,5 @@ export function renderSarif(report: SavedReport, options: SarifOptions): string 
         },
       },
     ],
-  });
+  } satisfies Log);
 }
