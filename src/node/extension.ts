@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXTENSION_ID } from '../core/extension-id.js';
 import { COMMAND_ENTRY, type Command, type Reply } from '../core/schema/protocol.js';
+import { whyTooOld } from './browser-version.js';
 import type { Driver } from './drivers/driver.js';
 import { messageOf, TokenTrailError } from './errors.js';
 import { extensionPath } from './extension-path.js';
@@ -49,8 +50,9 @@ export class Extension {
     const reply = await within(timeout, delivery, tooSlow).catch((error: unknown) => {
       throw this.#driver.isConnected() ? error : browserClosed();
     });
-    if (!reply.ok) throw new TokenTrailError(reply.code, reply.message);
-    return reply;
+    if (reply.ok) return reply;
+    const tooOld = reply.code === 'cannot-watch' && (await whyTooOld(this.#driver, 'contexts'));
+    throw new TokenTrailError(reply.code, tooOld ? `${reply.message} ${tooOld}` : reply.message);
   }
 
   async #deliver(command: Command): Promise<Reply> {
@@ -127,8 +129,9 @@ export class Extension {
       this.#justLoaded = true;
     } catch (cause) {
       const message =
+        (await whyTooOld(this.#driver, 'load')) ??
         `The browser did not load the extension (${messageOf(cause)}). Use launch() from tokentrail, ` +
-        `or start it with ${this.#driver.launchAdvice}.`;
+          `or start it with ${this.#driver.launchAdvice}.`;
       throw new TokenTrailError('cannot-watch', message, { cause });
     }
   }

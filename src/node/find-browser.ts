@@ -4,7 +4,9 @@ import { delimiter, join, resolve } from 'node:path';
 import { TokenTrailError } from './errors.js';
 
 const VARIABLES = ['TOKENTRAIL_BROWSER', 'PUPPETEER_EXECUTABLE_PATH', 'CHROME_PATH'];
-const COMMANDS = ['chromium', 'google-chrome-stable', 'google-chrome', 'chrome', 'chromium-browser'];
+/** Google Chrome comes first: Ubuntu's AppArmor allows it a sandbox, but not a Chromium that was only unpacked. */
+const CHROME_COMMANDS = ['google-chrome-stable', 'google-chrome'];
+const OTHER_COMMANDS = ['chromium', 'chrome', 'chromium-browser'];
 const MAC_TESTING_APP = 'Google Chrome for Testing.app/Contents/MacOS/Google Chrome for Testing';
 
 /** Where `@puppeteer/browsers` keeps Chrome for Testing for this project. */
@@ -27,21 +29,17 @@ function onPath(command: string): string[] {
   return folders.map((folder) => join(folder, file));
 }
 
-function usualPlaces(): string[] {
+function usualPlaces(app: 'Google Chrome' | 'Chromium'): string[] {
   if (process.platform === 'darwin') {
-    return ['Google Chrome', 'Chromium'].flatMap((app) =>
-      ['/', homedir()].map((root) => join(root, 'Applications', `${app}.app`, 'Contents', 'MacOS', app)),
-    );
+    return ['/', homedir()].map((root) => join(root, 'Applications', `${app}.app`, 'Contents', 'MacOS', app));
   }
   if (process.platform === 'win32') {
     const roots = ['PROGRAMFILES', 'PROGRAMFILES(X86)', 'LOCALAPPDATA'].flatMap(
       (name) => process.env[name] ?? [],
     );
-    return ['Google\\Chrome', 'Chromium'].flatMap((app) =>
-      roots.map((root) => join(root, app, 'Application', 'chrome.exe')),
-    );
+    return roots.map((root) => join(root, ...app.split(' '), 'Application', 'chrome.exe'));
   }
-  return ['/opt/google/chrome/chrome', '/snap/bin/chromium'];
+  return [app === 'Chromium' ? '/snap/bin/chromium' : '/opt/google/chrome/chrome'];
 }
 
 function entriesOf(folder: string): string[] {
@@ -60,8 +58,13 @@ function cachedBuilds(cache: string): string[] {
     .flatMap((folder) => ['chrome', 'chrome.exe', MAC_TESTING_APP].map((program) => join(folder, program)));
 }
 
+/** A browser is named by its path or by its command. */
+function placesOf(browser: string): string[] {
+  return [resolve(browser), ...(/[\\/]/.test(browser) ? [] : onPath(browser))];
+}
+
 function named(browser: string, namedBy: string): string {
-  const found = [resolve(browser), ...(/[\\/]/.test(browser) ? [] : onPath(browser))].find(isExecutable);
+  const found = placesOf(browser).find(isExecutable);
   if (found) return found;
   throw new TokenTrailError(
     'no-browser',
@@ -71,7 +74,7 @@ function named(browser: string, namedBy: string): string {
 
 /**
  * The path of a Chrome or Chromium, or undefined when the machine has none. A browser that is named,
- * here or in the environment, must exist: using another one instead would hide the mistake.
+ * here or in one of VARIABLES, must exist: using another one instead would hide the mistake.
  */
 export function findBrowser(preferred?: string): string | undefined {
   if (preferred) return named(preferred, '');
@@ -79,8 +82,16 @@ export function findBrowser(preferred?: string): string | undefined {
     const browser = process.env[variable];
     if (browser) return named(browser, ` (from ${variable})`);
   }
+  const installed = [
+    // CI images and Karma set this one for their own use, so a stale value is skipped.
+    ...(process.env.CHROME_BIN ? placesOf(process.env.CHROME_BIN) : []),
+    ...CHROME_COMMANDS.flatMap(onPath),
+    ...usualPlaces('Google Chrome'),
+    ...OTHER_COMMANDS.flatMap(onPath),
+    ...usualPlaces('Chromium'),
+  ];
   return (
-    [...COMMANDS.flatMap(onPath), ...usualPlaces()].find(isExecutable) ??
+    installed.find(isExecutable) ??
     [browserCacheDirectory(), join(homedir(), '.cache', 'puppeteer')].flatMap(cachedBuilds).find(isExecutable)
   );
 }

@@ -1,8 +1,10 @@
 import type { Browser, LaunchOptions } from 'puppeteer-core';
 import { puppeteerDriver } from './drivers/puppeteer.js';
-import { messageOf, TokenTrailError } from './errors.js';
+import { TokenTrailError } from './errors.js';
 import { extensionIn } from './extension.js';
-import { browserCacheDirectory, findBrowser } from './find-browser.js';
+import { findBrowser } from './find-browser.js';
+import { explainLaunchFailure, howToGetBrowser } from './launch-failure.js';
+import { ProcessOutput } from './process-output.js';
 
 const QUIET_FLAGS = [
   '--disable-background-networking',
@@ -25,8 +27,7 @@ function requireBrowser(preferred: string | undefined): string {
   if (found) return found;
   throw new TokenTrailError(
     'no-browser',
-    'No Chrome or Chromium was found. Name one with --browser or TOKENTRAIL_BROWSER, or get one with: ' +
-      `npx @puppeteer/browsers install chrome@stable --path "${browserCacheDirectory()}"`,
+    `No Chrome or Chromium was found. Name one with --browser or TOKENTRAIL_BROWSER, or ${howToGetBrowser()}`,
   );
 }
 
@@ -40,23 +41,26 @@ export async function launch(options: LaunchOptions = {}): Promise<Browser> {
   // Loaded here, so that commands which need no browser start fast.
   const puppeteer = await import('puppeteer-core');
 
+  const output = new ProcessOutput();
   let browser: Browser;
   try {
-    browser = await puppeteer.launch({
-      pipe: options.debuggingPort === undefined,
-      ...options,
-      executablePath: path,
-      enableExtensions: true,
-      // Chromium refuses to start as root with its sandbox.
-      args: [
-        ...QUIET_FLAGS,
-        ...(options.headless === false ? [] : HEADLESS_FLAGS),
-        ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
-        ...args,
-      ],
-    });
+    browser = await output.record(() =>
+      puppeteer.launch({
+        pipe: options.debuggingPort === undefined,
+        ...options,
+        executablePath: path,
+        enableExtensions: true,
+        // Chromium refuses to start as root with its sandbox.
+        args: [
+          ...QUIET_FLAGS,
+          ...(options.headless === false ? [] : HEADLESS_FLAGS),
+          ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+          ...args,
+        ],
+      }),
+    );
   } catch (cause) {
-    const problem = messageOf(cause).replace(/^Missing X server.*/s, 'there is no display to show it on.');
+    const problem = explainLaunchFailure(cause, await output.ending());
     const message = `The browser (${path ?? channel}) did not start: ${problem}`;
     throw new TokenTrailError('launch-failed', message, { cause });
   }

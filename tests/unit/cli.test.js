@@ -246,7 +246,13 @@ describe.skipIf(process.platform === 'win32')('findBrowser', () => {
     const names = ['bin/chromium', 'mine', 'from-env', cached('99.0.1'), cached('156.0.1')];
     const home = scratch(Object.fromEntries(names.map((name) => [name, ''])));
     for (const name of names) chmodSync(join(home, name), 0o755);
-    for (const name of ['TOKENTRAIL_BROWSER', 'PUPPETEER_EXECUTABLE_PATH', 'CHROME_PATH', 'PATH'])
+    for (const name of [
+      'TOKENTRAIL_BROWSER',
+      'PUPPETEER_EXECUTABLE_PATH',
+      'CHROME_PATH',
+      'CHROME_BIN',
+      'PATH',
+    ])
       vi.stubEnv(name, '');
     vi.stubEnv('HOME', home);
     return names.map((name) => join(home, name));
@@ -255,9 +261,21 @@ describe.skipIf(process.platform === 'win32')('findBrowser', () => {
   test('prefers the option, then the environment, then PATH', () => {
     const [onPath, mine, fromEnv] = machine();
     vi.stubEnv('PATH', join(onPath, '..'));
-    expect(findBrowser()).toBe(onPath);
+    if (!installed) expect(findBrowser()).toBe(onPath);
     vi.stubEnv('CHROME_PATH', fromEnv);
     expect([findBrowser(), findBrowser(mine), findBrowser('chromium')]).toEqual([fromEnv, mine, onPath]);
+  });
+
+  test('prefers CHROME_BIN, unless it is stale, and then Google Chrome to Chromium', () => {
+    const [chromium, , fromEnv] = machine();
+    const chrome = join(scratch({ 'google-chrome': '' }), 'google-chrome');
+    chmodSync(chrome, 0o755);
+    vi.stubEnv('PATH', `${join(chromium, '..')}:${join(chrome, '..')}`);
+    expect(findBrowser()).toBe(chrome);
+    vi.stubEnv('CHROME_BIN', fromEnv);
+    expect(findBrowser()).toBe(fromEnv);
+    vi.stubEnv('CHROME_BIN', `${fromEnv}-removed`);
+    expect(findBrowser()).toBe(chrome);
   });
 
   test.skipIf(installed)('falls back on the newest cached build', () => {
