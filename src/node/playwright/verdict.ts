@@ -35,10 +35,16 @@ export function failure(message: string): Error {
 
 export function describeLeaks(leaks: Finding[], report: Report, failOn: Severity): string {
   const ids = new Set(leaks.map(({ id }) => id));
-  const fixes = fixesOf(report).filter(({ findingIds }) => findingIds.some((id) => ids.has(id)));
+  // Leaks that another test has reported are left out. Smaller findings stay, as one change may remove them too.
+  const findings = report.findings.filter(({ id, severity }) => ids.has(id) || !isAtLeast(severity, failOn));
+  const fixes = fixesOf({ ...report, findings }).filter(({ findingIds }) =>
+    findingIds.some((id) => ids.has(id)),
+  );
   const [[count] = [], ...blocks] = fixBlocks(fixes, report, failOn, { palette: NO_COLOURS, width: 100 });
   const heading = `TokenTrail found a leak on ${printable(report.url)}: ${count}.`;
-  return [heading, ...blocks.map((lines) => lines.join('\n'))].join('\n\n');
+  const text = [heading, ...blocks.map((lines) => lines.join('\n'))].join('\n\n');
+  // Playwright would take such a line for the start of the error's own stack.
+  return text.replace(/^ {4}at /gm, '    Code: ');
 }
 
 async function attach(report: Report, result: AuditResult, testInfo: TestInfo): Promise<void> {
