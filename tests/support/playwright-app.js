@@ -43,7 +43,8 @@ export function usePlaywrightApp() {
         'set-cookie': `zz=${issue()}; Path=/; SameSite=Lax`,
       });
     const field = searchParams.has('nameless') ? 'q' : 'access_token';
-    if (pathname === '/enter') return send('application/json', JSON.stringify({ [field]: issue() }));
+    if (pathname === '/enter')
+      return send('application/json', JSON.stringify({ [field]: issue(), expires_in: 300 }));
     // Only the first line of the page and its own request show these leaks.
     if (pathname === '/early')
       return send(

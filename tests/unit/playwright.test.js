@@ -147,7 +147,7 @@ describe('use.tokentrail', () => {
   test.each([
     ['off', 'such as { off: true }'],
     [{ failOn: 'severe' }, 'failOn'],
-    [{ baselin: 'x' }, 'baselin'],
+    [{ failon: 'high' }, 'Did you mean "failOn"'],
     [{ baseline: 'gone.json' }, 'gone.json: no such file'],
   ])('%j is refused', (options, message) => expect(planOf(worker(), options)).rejects.toThrow(message));
 });

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { WorkerInfo } from '@playwright/test';
 import * as z from 'zod';
+import { settingsSchema } from '../../core/schema/settings.js';
 import { SEVERITIES, type Severity } from '../../core/schema/terms.js';
 import { validate } from '../../core/validate.js';
 import { loadConfig, parseInput } from '../config.js';
@@ -32,7 +33,10 @@ export interface TestPlan {
 }
 
 const LABEL = 'Bad tokentrail options';
-const ownSchema = z.object({
+/** `resolveOptions` checks these. They are listed so that a misspelt key is compared with every option. */
+const AUDIT_KEYS = [...Object.keys(settingsSchema.shape), 'config', 'baseline', 'requireLogin', 'onFinding'];
+const ownSchema = z.strictObject({
+  ...Object.fromEntries(AUDIT_KEYS.map((key) => [key, z.unknown().optional()])),
   failOn: z.enum(SEVERITIES).optional(),
   fails: z.enum(['test', 'run']).default('test'),
   off: z.boolean().default(false),
@@ -51,7 +55,7 @@ function asOptions(value: unknown = {}): TokenTrailOptions {
 export async function planOf(worker: WorkerInfo, ofTest?: TokenTrailOptions): Promise<TestPlan | undefined> {
   const ofProject = (worker.project.use as Partial<TokenTrailTestOptions>).tokentrail;
   const { failOn, fails, off, ...options } = { ...asOptions(ofProject), ...asOptions(ofTest) };
-  const own = parseInput(LABEL, () => validate(ownSchema, { failOn, fails, off }));
+  const own = parseInput(LABEL, () => validate(ownSchema, { ...options, failOn, fails, off }));
   if (own.off) return undefined;
 
   const locate = <Content>(source: string | Content): string | Content =>

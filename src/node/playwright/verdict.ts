@@ -28,7 +28,7 @@ const SET_UP_HINT =
 export function failure(message: string): Error {
   const error = new Error(message);
   // The line to look at is the app's, which the message has.
-  error.stack = `Error: ${message}`;
+  error.stack = '';
   // Given no snapshot, Playwright saves one of any open page, with the tokens and passwords that it shows.
   return Object.assign(error, { matcherResult: { ariaSnapshot: '# TokenTrail saves no page content.' } });
 }
