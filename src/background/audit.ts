@@ -174,6 +174,8 @@ export class Audit {
     const silent = await drain(this);
     await this.#logout.finish();
     await this.sweeper.sweepAll();
+    // A logout with no request shows only in the sweep.
+    await this.#logout.finish();
     // Only a sweep tells whether an entry that has just been opened is still there.
     if (await this.keys.finish()) await this.sweeper.sweepAll();
     await this.sweeper.noteSilent(silent);

@@ -149,6 +149,41 @@ describe('the credential of a login with meaningless names', () => {
     expect([seriousOf(audit), statusOf(audit)]).toEqual([['medium token-in-local-storage value'], 'seen']);
   });
 
+  test('is found when the request that sends it back is reported before the reply', () => {
+    const audit = createAudit();
+    const value = randomUUID();
+    submit(audit, {});
+    audit.get('/me', { headers: { 'x-q': value } });
+    audit.observe({ type: 'response', url: `${APP}/x`, value: { b: value } });
+    expect([statusOf(audit), kindsOf(audit)]).toEqual(['seen', ['access']]);
+  });
+
+  test('is in a line of a streamed reply', () => {
+    const audit = createAudit();
+    const value = opaque();
+    submit(audit, { reply: `0:{"a":"$@1","b":"${opaque()}"}\n1:{"q":"${value}"}\n` });
+    audit.get('/me', { headers: { 'x-q': value } });
+    expect(audit.report().tokens).toMatchObject([{ names: ['q'] }]);
+  });
+
+  test('is not a value that the login only echoes', () => {
+    const audit = createAudit();
+    const headers = { 'x-q': opaque() };
+    submit(audit, { headers, reply: { b: headers['x-q'] } });
+    audit.get('/me', { headers });
+    expect(kindsOf(audit)).toEqual([]);
+  });
+
+  test('is earned by a link, which is no secret until then', () => {
+    const audit = createAudit();
+    const [secret, value] = [opaque(), opaque()];
+    audit.navigate(`/?k=${secret}`);
+    audit.exchange('/x', { body: { q: secret }, reply: { b: value } });
+    expect([statusOf(audit), kindsOf(audit)]).toEqual(['none', []]);
+    audit.get('/me', { headers: { 'x-q': value } });
+    expect([statusOf(audit), kindsOf(audit)]).toEqual(['seen', ['link', 'access']]);
+  });
+
   test('a candidate is hidden in the report, though it raises nothing', () => {
     const audit = createAudit();
     const value = opaque();

@@ -45,6 +45,12 @@ describe('the password', () => {
     expect(audit.report()).toMatchObject({ findings: [], tokens: [{ kind: 'session' }] });
   });
 
+  test.each(['blue horse 77 staple', 'hunter2'])('%s is found in a query', (password) => {
+    const audit = loggedIn(password);
+    audit.get(`/next?${new URLSearchParams({ x: password })}`);
+    expect(audit.lines()).toEqual([`high token-in-url ${APP}/next`]);
+  });
+
   test('is a leak to a tracker that gets it before the provider does', () => {
     const audit = createAudit();
     type(audit);

@@ -10,7 +10,7 @@ import {
   fromNumbers,
   parseJson,
   percentDecode,
-  splitEmbeddedJson,
+  splitEmbeddedJson, splitJsonLines,
   unescapeBackslashes,
   UUID,
 } from './text.js';
@@ -55,6 +55,7 @@ export function visitLayers(value: unknown, name: string, visitor: LayerVisitor)
 const SHORTEST_RUN = 11;
 /** Compressed data is longer than this, and random ids mostly are not. */
 const SHORTEST_STREAM = 14;
+const LONGEST_PHRASE = 400;
 const BASE64_RUN = /[\w+/-]{11,}/g;
 /** Text that encodes nothing, and is most of what apps store: a UUID, or words too short to be base64. */
 const INERT = new RegExp(`^(?:${UUID}|[\\w.-]{0,10}(?: [\\w.-]{0,10}){0,40})$`, 'i');
@@ -138,7 +139,7 @@ class Walk {
 
     if (NOT_PLAIN.test(text)) this.#packedText(text, name, layer, depth);
     else if (NUMBER_LIST.test(text)) this.value(text.split(',').map(Number), '', layer, depth);
-    const embedded = splitEmbeddedJson(text);
+    const embedded = splitEmbeddedJson(text) ?? splitJsonLines(text);
     if (embedded) {
       this.value(embedded.value, name, layer + 1, depth);
       for (const around of embedded.around) this.#text(around, '', layer + 1, depth);
@@ -147,6 +148,9 @@ class Walk {
     visitPairs(text, (value, key) => {
       const decoded = percentDecode(value);
       this.#visitor.field?.(key, decoded);
+      // A form writes a space as a plus, and a password can have spaces.
+      if (value.length < LONGEST_PHRASE && value.includes('+'))
+        this.#visitor.text(percentDecode(value.replaceAll('+', ' ')), JOINED);
       // Base64 is found in the whole text below. Other encodings need the cut at the parameter's ends.
       if (decoded !== value || value.startsWith('{')) this.#text(decoded, key, layer + 1, depth);
       else if (decoded.length >= MIN_TOKEN_LENGTH) this.#visitor.text(decoded, key);

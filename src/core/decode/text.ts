@@ -26,6 +26,22 @@ export function splitEmbeddedJson(text: string): { value: unknown; around: strin
   return value === undefined ? undefined : { value, around: [text.slice(0, start), text.slice(end)] };
 }
 
+const JSON_LINE = /^([\w:]{0,16} ?)([{[].{10}.*)$/s;
+
+/** JSON on lines of its own, each with a short label at most, as in an event stream or the payload of a React server. */
+export function splitJsonLines(text: string): { value: unknown; around: string[] } | undefined {
+  if (!text.includes('\n') || !text.includes('{"')) return undefined;
+  const values: unknown[] = [];
+  const others: string[] = [];
+  for (const line of text.split('\n')) {
+    const [, label = '', json = ''] = JSON_LINE.exec(line) ?? [];
+    const value = parseJson(json);
+    if (value !== undefined) values.push(value);
+    others.push(value === undefined ? line : label);
+  }
+  return values.length > 0 ? { value: values, around: [others.join('\n')] } : undefined;
+}
+
 /** Undoes percent-encoding, and leaves alone a % that starts no escape. */
 export function percentDecode(text: string): string {
   if (!text.includes('%')) return text;

@@ -61,6 +61,7 @@ export class Engine {
     const { touched } = this.#journal;
     try {
       work();
+      this.#trace.reweigh();
       for (const exchange of touched) {
         this.#trace.review(exchange);
         this.#session.review(exchange);

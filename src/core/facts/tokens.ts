@@ -20,7 +20,7 @@ export interface TokenRecord {
   /** It was first handed out as a cookie. `inherited`: in place of one that is older than the audit. */
   issuedAsCookie?: boolean;
   inherited?: boolean;
-  /** It counts only while its login has no other credential. */
+  /** It counts only while its login has no other credential. A link's secret counts only once its login has one. */
   fallback?: boolean;
   /** The login that went on with this cookie from before it. */
   keptBy?: number;
@@ -39,6 +39,8 @@ export interface TokenRecord {
   opensNothing?: boolean;
   /** A password that would turn up by chance. */
   common?: boolean;
+  /** It is common only by being short, so a whole value that equals it is no coincidence. */
+  isDistinct?: boolean;
   issuer?: string;
   issuedAt?: number;
   /** The endpoint that issued it. */

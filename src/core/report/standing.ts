@@ -22,6 +22,7 @@ function withdrawalTest(facts: Facts, settings: Settings): (token: TokenRecord) 
     if (token.proof !== undefined || token.opensNothing) return token.proof === undefined;
     const login = logins.get(token.login ?? 0);
     if (!login || token.kind === 'password') return false;
+    if (token.fallback && token.kind === 'link') return !firm.has(login.id);
     if (token.fallback) {
       // A later step of the same login, such as a one-time code, may be the one that hands out the credential.
       const end = facts.logouts.find(({ time }) => time > login.time)?.time ?? Infinity;

@@ -47,9 +47,11 @@ export async function witnessTraffic(page, origins) {
   await page.evaluateOnNewDocument(() => {
     const { prototype } = BroadcastChannel;
     const post = Reflect.get(prototype, 'postMessage');
-    window.broadcasts = [];
+    // Behind a function, because a global list of them would be a finding.
+    const broadcasts = [];
+    window.broadcasts = () => broadcasts;
     prototype.postMessage = function (message) {
-      window.broadcasts.push({
+      broadcasts.push({
         surface: 'broadcastChannel',
         location: this.name,
         text: JSON.stringify(message),
@@ -61,7 +63,7 @@ export async function witnessTraffic(page, origins) {
     const widget = page.frames().find((frame) => frame.url().startsWith(origins.widget));
     const received = (await widget?.evaluate(() => window.received())) ?? [];
     const posted = { surface: 'postMessage', location: origins.widget, text: received.join('\n') };
-    return [...visits, ...(await page.evaluate(() => window.broadcasts)), posted];
+    return [...visits, ...(await page.evaluate(() => window.broadcasts())), posted];
   };
 }
 

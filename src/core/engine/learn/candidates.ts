@@ -20,6 +20,8 @@ export function mayBeCandidate(value: string): boolean {
 /** Unguessable values that a login, its pages or a link have handed out. They are hidden in reports, and raise nothing. */
 export class Candidates {
   readonly values = new Matcher<Candidate>();
+  /** The time of the oldest candidate that earlier requests have yet to be searched for. */
+  unsoughtSince = Infinity;
   readonly #facts: Facts;
   /** From pages and later replies, which can have thousands. They are not saved with the facts. */
   readonly #others: Candidate[] = [];
@@ -40,6 +42,7 @@ export class Candidates {
       if (list.length >= most) this.values.delete((list[0] as Candidate).value);
       remember(list, candidate, most);
       this.values.add(candidate.value, candidate);
+      this.unsoughtSince = Math.min(this.unsoughtSince, candidate.time);
     }
   }
 

@@ -106,11 +106,14 @@ export function linksOf(exchange: Exchange, { candidates, facts }: Knowledge): C
 }
 
 export function* fromUsedLink({ exchange }: EvidenceOf<'answered'>, known: Knowledge): Lessons {
-  if (exchange.issued.size === 0 && !exchange.isLogin) return;
+  const hasEarned = exchange.issued.size > 0;
+  if (!hasEarned && !exchange.presented?.some(({ via }) => via === 'link')) return;
   for (const link of linksOf(exchange, known)) {
-    if (exchange.issued.size === 0 && !saysLink(link)) continue;
+    // The answer may hold a credential that only its use will show.
+    const fallback = !hasEarned && !saysLink(link);
+    if (fallback && (exchange.isLogin || exchange.method === 'GET')) continue;
     exchange.usesLink = true;
     const reason = `It came in a link, and ${withoutQuery(exchange.url)} took it in place of a password.`;
-    yield { ...lessonOf(link, reason, exchange.time, true), earnsLogin: exchange };
+    yield { ...lessonOf(link, reason, exchange.time, true), fallback, earnsLogin: exchange };
   }
 }

@@ -20,7 +20,8 @@ export function* fromPassword(evidence: EvidenceOf<'password'>): Lessons {
   if (value === '' || value.length > LONGEST) return;
   const password = { kind: 'password', certainty: Certainty.shown, confirmed: true, time, reason } as const;
   const common = isCommon(evidence);
-  yield { ...password, value, common };
+  const isDistinct = /^(?=.*\p{L})(?=.*\P{L}).{6,7}$/u.test(value) && !username?.includes(value);
+  yield { ...password, value, common, details: { isDistinct } };
   // With the name in front, as Basic authentication has it, even a common password is no coincidence.
   const pair = `${username}:${value}`;
   if (common && username && pair.length >= MIN_TOKEN_LENGTH) yield { ...password, value: pair };

@@ -13,6 +13,7 @@ import { Certainty } from './ledger.js';
 
 /** Weighs the candidates that a request presents back. Ids come back too, so coming back is not enough. */
 
+const LONGER_THAN_IDS = 40;
 const KEY_NAME = /\b(?:key|secret|ticket|credentials?)$/;
 
 function credentialsOf(login: number | undefined, { tokens }: Facts): TokenRecord[] {
@@ -117,7 +118,12 @@ function* fromHeaders(evidence: EvidenceOf<'request'>, carriers: TokenRecord[], 
     ];
     const rival = others.some((token) => isFirm(token) || isIdShaped(value));
     if (says ? !(rival && isIdShaped(value)) : !rival && !hasBearer) {
-      const lesson = lessonOf(candidate, 'access', `in the ${header} header`, exchange.time);
+      const lesson = lessonOf(
+        candidate,
+        known.vocabulary.meaningOf(header).hinted ?? 'access',
+        `in the ${header} header`,
+        exchange.time,
+      );
       yield { ...lesson, details: { ...lesson.details, header } };
     } else if (!hasBearer && exchange.method === 'GET' && !isIdShaped(value))
       candidate.doubt = `the ${header} header`;
@@ -129,7 +135,7 @@ function isOpen({ value, name, via, namesThing }: Candidate, { ledger, vocabular
   return (
     !namesThing &&
     via !== 'link' &&
-    !isThingName(name) &&
+    !(isThingName(name) && (isIdShaped(value) || value.length < LONGER_THAN_IDS)) &&
     !vocabulary.isHarmless(name) &&
     !ledger.values.get(value)
   );

@@ -5,6 +5,7 @@ import { wordsOf } from '../../tokens/names.js';
 import { findShapes, isPlausibleToken, isPossibleToken } from '../../tokens/shapes.js';
 import { isUnguessable } from '../../tokens/unguessable.js';
 import { originOf, withoutQuery } from '../../urls.js';
+import { textOfBody } from './presented.js';
 import { linksOf } from './links.js';
 import type { EvidenceOf, Knowledge, Lessons, NamedValue, Reply } from './evidence.js';
 import { Certainty, confirmationOf } from './ledger.js';
@@ -147,7 +148,11 @@ export function noteCandidates(
   { candidates, ledger }: Knowledge,
 ): Lessons {
   const { exchange, via, time, login } = reply;
-  const fresh = values.filter(({ value }) => !ledger.values.get(value));
+  // What the request itself had, such as the id of a device, is only echoed.
+  const asked = exchange
+    ? `${exchange.url}\n${exchange.requestHeaders.join('\n')}\n${textOfBody(exchange)}`
+    : '';
+  const fresh = values.filter(({ value }) => !ledger.values.get(value) && !asked.includes(value));
   const origin = { url: withoutQuery(reply.url), via, time, login: login?.id };
   const direct =
     login !== undefined && via !== 'document' && (exchange?.login === login || origin.url === login.url);

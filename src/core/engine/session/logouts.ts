@@ -104,7 +104,11 @@ export class Logouts {
       const token = facts.tokens[tokenId];
       return token && isCredential(token) && newest?.get(token.kind) === token;
     });
-    if (lost) this.#sign({ dropped: lost.time });
+    if (lost) {
+      this.#sign({ dropped: lost.time });
+      // The sweep shows whether the login form is back.
+      this.#journal.sweep('flat');
+    }
     const logout = facts.logouts.at(-1);
     if (!needs.changed || !logout?.settled || logout.nextLoginAt !== undefined) return;
     const inTime = dropped.filter(({ time }) => time <= logout.endedAt + LATE_CLEANUP_MS);

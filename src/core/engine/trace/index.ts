@@ -12,6 +12,7 @@ import { CookieJar } from './cookie-jar.js';
 import { noteTargets, readDocument, targetsIn } from './documents.js';
 import { Exposures } from './exposures.js';
 import { IssuedCookies } from './issued-cookies.js';
+import { weighRequest } from './requests.js';
 import { noteTokenResponse } from './responses.js';
 import { Restorations } from './restorations.js';
 import { noteServiceWorker, noteWorkerScript } from './service-workers.js';
@@ -26,6 +27,8 @@ import { Traffic } from './traffic.js';
 type Passage = ObservationOf<
   'broadcast' | 'broadcast-received' | 'post' | 'post-received' | 'console' | 'history'
 >;
+
+const REPORT_DELAY_MS = 2000;
 
 /** The second stage: searches each value that a sensor saw, and records where tokens have been. */
 export class Trace {
@@ -174,6 +177,20 @@ export class Trace {
       case 'worker-import':
       case 'worker-handles-fetch':
         return noteServiceWorker(this.#journal, observation, source);
+    }
+  }
+
+  /** The page reports a reply more slowly than the request listeners report the request that sends its value back. */
+  reweigh(): void {
+    const { candidates } = this.#tracer.learner;
+    const since = candidates.unsoughtSince - REPORT_DELAY_MS;
+    if (since === Infinity) return;
+    candidates.unsoughtSince = Infinity;
+    for (const exchange of this.recent) {
+      if (exchange.time < since || exchange.requestHeaders.length === 0 || exchange.hasPassword) continue;
+      const { presented = [] } = exchange;
+      weighRequest(this.#tracer, exchange);
+      if ((exchange.presented?.length ?? 0) > presented.length) this.#journal.touched.add(exchange);
     }
   }
 

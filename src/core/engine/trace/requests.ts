@@ -105,9 +105,13 @@ export function readHeaders(tracer: Tracer, exchange: Exchange): void {
     // Basic sends the password with every request. The first that works is the login.
     if (password && password.login === undefined)
       Object.assign(exchange, { isLogin: true, hasPassword: true, earnedBy: tokens });
-    const isItsHeader = learner.ledger.values.find(value)?.some(({ item }) => item.header === name);
-    const via = tokens.length > 0 || isItsHeader || name === 'authorization' ? 'authorization' : 'header';
+    const via = tokens.length > 0 || name === 'authorization' ? 'authorization' : 'header';
     if (name === 'cookie') tracer.trace(value, sightingOf(exchange, 'cookie'), { recognise: false });
-    else tracer.trace(value, sightingOf(exchange, via), { name, recognise: !PUBLIC_HEADER.test(name) });
+    else
+      tracer.trace(
+        value,
+        { ...sightingOf(exchange, via), header: name },
+        { name, recognise: !PUBLIC_HEADER.test(name) },
+      );
   }
 }

@@ -20,6 +20,7 @@ export interface Sighting extends Occasion {
   /** The request that carried the value, and the address in its Referer if that is where it was. */
   exchange?: Exchange | undefined;
   referer?: string;
+  header?: string;
   /** The reply that held the value, and who read it. */
   reply?: Reply;
   reader?: Source;
@@ -115,7 +116,10 @@ export class Sightings {
     else this.#journal.needs.stores.push({ origin, store: { surface, location } });
   }
 
-  #carried({ route, referer }: Sighting, exchange: Exchange, found: Found, occasion: Occasion): void {
+  #carried(sighting: Sighting, exchange: Exchange, found: Found, occasion: Occasion): void {
+    const { referer, header } = sighting;
+    const isItsHeader = header !== undefined && [...found.keys()].some((token) => token.header === header);
+    const route: Route = isItsHeader ? { ...sighting.route, via: 'authorization' } : sighting.route;
     const { via = 'body', origin } = route;
     const { url, carried } = exchange;
     if (referer) this.#exposures.record(urlRoute(referer, 'referer'), found, occasion);

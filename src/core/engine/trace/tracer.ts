@@ -171,14 +171,17 @@ export class Tracer {
     this.#history.clear();
   }
 
-  /** A common password counts only as the whole value of a field that is called a password. */
+  /** A common password counts only as the whole value of a field, and an everyday one only under a password's name. */
   #withCommonPasswords(found: Found, onField: Search['onField']): Search['onField'] {
     const { common } = this.learner.ledger;
     if (common.size === 0) return onField;
     return (name, value) => {
       onField?.(name, value);
       const token = typeof value === 'string' ? common.get(value) : undefined;
-      if (token && isPasswordName(name) && name.toLowerCase() !== token.value.toLowerCase())
+      if (
+        token &&
+        (token.isDistinct || (isPasswordName(name) && name.toLowerCase() !== token.value.toLowerCase()))
+      )
         found.set(token, 'plain');
     };
   }
