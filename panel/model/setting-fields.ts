@@ -5,7 +5,7 @@ import { guessedKind } from './token-names.js';
 
 export type ListSetting = 'trustedOrigins' | 'tokenEndpoints' | 'tokenNames' | 'notTokens' | 'activeOrigins';
 
-const NAME_WITH_KIND = new RegExp(`^(.+?)\\s*=\\s*(${TOKEN_KINDS.join('|')})$`);
+const NAME_WITH_KIND = new RegExp(`^(.+?)\\s*=\\s*(${TOKEN_KINDS.join('|')})$`, 'i');
 
 export function listToText(value: PanelSettings[ListSetting]): string {
   const lines = Array.isArray(value)
@@ -20,7 +20,7 @@ function tokenNames(lines: string[]): unknown {
   return Object.fromEntries(
     lines.map((line) => {
       const match = NAME_WITH_KIND.exec(line);
-      if (match) return [match[1], match[2]];
+      if (match) return [match[1], match[2]?.toLowerCase()];
       if (line.includes('=')) throw new Error(`"${line}": the kind must be one of ${TOKEN_KINDS.join(', ')}`);
       return [line, guessedKind(line)];
     }),

@@ -42,14 +42,9 @@ export function pointAtTokens(audit: Audit, values: unknown[], report: Report): 
 }
 
 export function inheritTokens(audit: Audit, values: unknown[], pointers: TokenPointer[]): void {
-  const { ledger } = audit.engine;
   const texts = new Map([...textsIn(values)].map((text) => [digestOf(text), text]));
   for (const { digest, start, length, details, ...traits } of pointers) {
     const value = texts.get(digest)?.slice(start, start + length);
-    if (!value) continue;
-    ledger.beginValue('cookie', 'a saved login');
-    const reason = 'It is from a saved login, and the audit of that login found it to be a token.';
-    ledger.learn({ ...traits, value, time: Date.now(), reason, details: { ...details, inherited: true } });
+    if (value) audit.take({ type: 'saved-token', token: { ...traits, value, details }, time: Date.now() });
   }
-  audit.take([]);
 }

@@ -8,13 +8,7 @@ import { identify } from './drivers/index.js';
 import { messageOf, TokenTrailError } from './errors.js';
 import { COMMAND_TIMEOUT_MS, extensionIn, type Extension } from './extension.js';
 import { FindingStream } from './finding-stream.js';
-import {
-  resolveOptions,
-  withActiveOptions,
-  type ActiveCheckOptions,
-  type AuditOptions,
-  type ResolvedOptions,
-} from './options.js';
+import { withActiveOptions, type ActiveCheckOptions, type ResolvedOptions } from './options.js';
 import { requiredLoginError } from './require-login.js';
 
 /** The pause between `watch` commands. Each answer is a whole report, which is costly on a busy page. */
@@ -209,12 +203,4 @@ export class RunningAudit implements Audit {
       if (!this.#stopping) this.#stream.end(this.#failure(cause));
     }
   }
-}
-
-/**
- * Starts to audit a Puppeteer or Playwright page; call it before navigating. Loads the extension
- * if the browser lacks it, and rejects if the page cannot be watched.
- */
-export async function startAudit(page: AuditablePage, options: AuditOptions = {}): Promise<Audit> {
-  return RunningAudit.start(page, await resolveOptions(options));
 }

@@ -10,7 +10,8 @@ import {
   fromNumbers,
   parseJson,
   percentDecode,
-  splitEmbeddedJson, splitJsonLines,
+  splitEmbeddedJson,
+  splitJsonLines,
   unescapeBackslashes,
   UUID,
 } from './text.js';
@@ -57,8 +58,9 @@ const SHORTEST_RUN = 11;
 const SHORTEST_STREAM = 14;
 const LONGEST_PHRASE = 400;
 const BASE64_RUN = /[\w+/-]{11,}/g;
-/** Text that encodes nothing, and is most of what apps store: a UUID, or words too short to be base64. */
-const INERT = new RegExp(`^(?:${UUID}|[\\w.-]{0,10}(?: [\\w.-]{0,10}){0,40})$`, 'i');
+const ISO_DATE = String.raw`\d{4}-\d\d-\d\dT[\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)?`;
+/** Text that encodes nothing, and is most of what apps store: a UUID, a date, or words too short to be base64. */
+const INERT = new RegExp(`^(?:${UUID}|${ISO_DATE}|[\\w.-]{0,10}(?: [\\w.-]{0,10}){0,40})$`, 'i');
 const UUIDS = new RegExp(UUID, 'gi');
 const HEX_RUN = /[\da-f]{16,}/gi;
 // oxlint-disable-next-line no-control-regex

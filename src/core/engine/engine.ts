@@ -93,6 +93,9 @@ export class Engine {
         return this.#list(facts.frameOrigins, event.origin);
       case 'covered':
         return event.surfaces.forEach((surface) => this.#list((facts.covered[event.sensor] ??= []), surface));
+      case 'saved-token':
+        this.ledger.beginValue('cookie', 'a saved login');
+        return void this.#learner.weigh(event);
       case 'gap':
         return journal.gap(event.surfaces, event.reason, event.key);
       case 'gap-closed':

@@ -5,6 +5,7 @@ import type { ActiveRequest } from '../schema/report.js';
 import type { Settings } from '../schema/settings.js';
 import type { Sensor, Surface } from '../schema/surfaces.js';
 import type { Headers, RequestStart } from './exchange.js';
+import type { Lesson } from './learn/ledger.js';
 
 /** All that can happen to an audit. Events are plain JSON, so a list of them replays to the same report. */
 export type AuditEvent =
@@ -31,6 +32,8 @@ export type AuditEvent =
   | { type: 'key-scripts'; origin: string; texts: string[] }
   /** There is time for a slice of that search. */
   | { type: 'try-keys' }
+  /** The audit of a login found this token, and this audit starts from that login's saved state. */
+  | { type: 'saved-token'; token: Omit<Lesson, 'time'>; time: number }
   | { type: 'covered'; sensor: Sensor; surfaces: readonly Surface[] }
   /** Something was not seen. A gap with a `key` can be reworded or closed later. */
   | { type: 'gap'; surfaces: readonly Surface[]; reason: string; key?: string | undefined }

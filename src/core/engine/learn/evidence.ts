@@ -59,6 +59,7 @@ export type Evidence =
       reason: string;
       wasInReply: (value: string) => boolean;
     }
+  | { type: 'saved-token'; token: Omit<Lesson, 'time'>; time: number }
   | { type: 'link'; url: string; time: number }
   /** A whole request. `sourceOf` gives the origin of a reply that held a value. */
   | {

@@ -13,7 +13,7 @@ import type { Evidence, Knowledge, Lessons, Reply, SourcedLesson } from './evide
 import type { Ledger } from './ledger.js';
 import { fromDocument, fromReply, fromTokensInReply, noteCandidates } from './replies.js';
 import { fromProof, fromRefresh, fromRequestHeader } from './requests.js';
-import { fromName, fromShapes } from './values.js';
+import { fromName, fromSavedLogin, fromShapes } from './values.js';
 
 /** The one place that decides what is a credential. The later stages only hand it evidence. */
 export class Learner implements Knowledge {
@@ -66,6 +66,8 @@ export class Learner implements Knowledge {
         return fromPassword(evidence);
       case 'opened':
         return fromProof(evidence, this);
+      case 'saved-token':
+        return fromSavedLogin(evidence);
       case 'link':
         return fromLink(evidence, this);
       case 'answered':

@@ -73,7 +73,11 @@ export class Ledger {
 
   mayLearn(): boolean {
     const { surface, place, left } = this.#allowance;
-    if (left <= 0) this.#journal.gap([surface], describeLimit(place, 'token count'));
+    // Once only: the place can be a very long address.
+    if (left === 0) {
+      this.#allowance.left--;
+      this.#journal.gap([surface], describeLimit(place, 'token count'));
+    }
     return left > 0;
   }
 

@@ -36,3 +36,8 @@ export function* fromName({ name, value, time, issued }: EvidenceOf<'named'>, kn
   const reason = issued ? "It arrived in the fragment of the page's address." : 'Its name says so.';
   yield { value, kind, certainty: Certainty.named, confirmed: issued === true, time, name, reason };
 }
+
+export function fromSavedLogin({ token, time }: EvidenceOf<'saved-token'>): Lessons {
+  const reason = 'It is from a saved login, and the audit of that login found it to be a token.';
+  return [{ ...token, time, reason, details: { ...token.details, inherited: true } }];
+}
