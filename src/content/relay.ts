@@ -149,7 +149,10 @@ export class Relay {
   reportMissingProbe(): void {
     if (this.#line) return;
     for (const surface of SURFACES)
-      this.reportGap(surface, `The probe did not start in a frame of ${origin}, so only sweeps cover it.`);
+      this.reportGap(
+        surface,
+        `TokenTrail could not watch the scripts in a frame of ${origin}, and only scanned what they stored.`,
+      );
   }
 
   /** Holds a sweep back while the worker is behind. */

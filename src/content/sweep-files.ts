@@ -30,7 +30,10 @@ export async function sweepFiles(relay: Relay): Promise<void> {
   for await (const [path, handle] of files) {
     if (relay.closed) return;
     if (++count > MOST_ENTRIES || total > MOST_BYTES) {
-      relay.reportGap('fileSystem', `The files of ${origin} are past the size limit, from ${path} on.`);
+      relay.reportGap(
+        'fileSystem',
+        `The files of ${origin} are past the size limit, so the search stopped at ${path}.`,
+      );
       break;
     }
     if (handle.kind !== 'file') continue;
@@ -54,5 +57,5 @@ export async function reportBuckets(relay: Relay): Promise<void> {
   const [name] = (await storageBuckets?.keys().catch(() => undefined)) ?? [];
   if (name === undefined) return;
   for (const surface of ['indexedDB', 'cacheStorage', 'fileSystem'] as const)
-    relay.reportGap(surface, `The storage bucket ${name} of ${origin} is not swept.`);
+    relay.reportGap(surface, `The storage bucket ${name} of ${origin} is not scanned.`);
 }

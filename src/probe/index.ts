@@ -38,7 +38,7 @@ function pageWatchers(): Watcher[] {
 /** A surface is covered when all the watchers that it depends on are in place. */
 function installAll(watchers: Watcher[]): void {
   const failed = watchers.flatMap(([watch, surfaces]) => (install(watch, surfaces) ? [] : surfaces));
-  const reason = `A hook could not be installed in ${ownOrigin}, because its script has locked a built-in.`;
+  const reason = `A browser function could not be watched in ${ownOrigin}, because a script there has made it read-only.`;
   for (const surface of new Set(failed)) emitGap(surface, reason);
   const all = new Set(watchers.flatMap(([, surfaces]) => surfaces));
   emitCovered(

@@ -24,7 +24,7 @@ export function abandonReads(ms: number): void {
     const read = running[id];
     if (!read || now() - read.since < ms) continue;
     delete running[id];
-    emitUnread(read.where, 'the page left, or a report was due, before it had been read');
+    emitUnread(read.where, 'it was still being read when the page closed or the report was made');
   }
 }
 

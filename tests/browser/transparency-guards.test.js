@@ -102,7 +102,7 @@ test.for(['frame', 'popup'])(
     expect(report.findings.map(({ location }) => location)).toContain('kept');
     expect(report.coverage[0]).toMatchObject({
       status: 'partial',
-      reason: expect.stringContaining('probe did not start'),
+      reason: expect.stringContaining('could not watch the scripts in a frame'),
     });
   },
 );
