@@ -1,15 +1,10 @@
 import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { resolveOptions } from '../../src/node/options.ts';
-import { auditContext } from '../../src/node/playwright/context-audit.ts';
+import { expect, onTestFinished, test } from 'vitest';
 import { findBrowser, startAudit, useBrowser } from '../support/browser.js';
 import { storedKeys, useSmallApp } from '../support/small-app.js';
 
-vi.mock('../../src/node/extension-path.ts', () => import('../../dist/node/index.js'));
-
 const app = useSmallApp();
 const chrome = useBrowser();
-const start = async (context) => auditContext(context, await resolveOptions({}));
 
 async function leak(page, key) {
   await page.goto(`${app.url}/?keep=${key}`);
@@ -19,8 +14,8 @@ async function leak(page, key) {
 test("a Puppeteer context's audit has its present and future tabs, and no others", async () => {
   const [context, other] = [await chrome.browser.createBrowserContext(), await chrome.newContext()];
   const present = await context.newPage();
-  const audit = await start(context);
-  await expect(start(context)).rejects.toMatchObject({ code: 'already-audited' });
+  const audit = await startAudit(context);
+  await expect(startAudit(context)).rejects.toMatchObject({ code: 'already-audited' });
   await leak(present, 'present');
   await present.close();
   await leak(await context.newPage(), 'future');
@@ -36,7 +31,7 @@ test("a Puppeteer context's audit has its present and future tabs, and no others
 });
 
 test('a context that never had a tab has not passed', async () => {
-  const audit = await start(await chrome.newContext());
+  const audit = await startAudit(await chrome.newContext());
   await expect(audit.stop()).rejects.toMatchObject({ code: 'cannot-watch' });
 });
 
@@ -46,5 +41,5 @@ test('plain Playwright is told the launch options that it lacks', async () => {
   const page = await browser.newPage();
   const advice = /runs with --disable-extensions.*ignoreDefaultArgs.*--enable-unsafe-extension-debugging/;
   await expect(startAudit(page)).rejects.toThrow(advice);
-  await expect(start(page.context())).rejects.toThrow(advice);
+  await expect(startAudit(page.context())).rejects.toThrow(advice);
 });
