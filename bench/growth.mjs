@@ -17,7 +17,17 @@ function listOf(size, make, separator) {
   return Array.from({ length: count }, (_, index) => make(index)).join(separator);
 }
 
+const ORDINARY = 'ordinary text';
+const record = (index) =>
+  JSON.stringify({
+    id: crypto.randomUUID(),
+    title: `Quarterly report number ${index}`,
+    tags: ['finance', 'draft', 'internal'],
+    updatedAt: new Date(1.7e12 + index * 1e6).toISOString(),
+  });
+
 const INPUTS = {
+  [ORDINARY]: (size) => `[${listOf(size, record, ',')}]`,
   ...Object.fromEntries(
     REPEATED.map((unit) => [`${JSON.stringify(unit)} repeated`, (size) => unit.repeat(size / unit.length)]),
   ),
@@ -43,9 +53,9 @@ function time(text) {
 }
 
 const rows = Object.entries(INPUTS)
-  .filter(([name]) => name.includes(process.argv[2] ?? ''))
+  .filter(([name]) => name === ORDINARY || name.includes(process.argv[2] ?? ''))
   .map(([input, make]) => {
-    const [small, large] = SIZES.map(make).map((text) => Math.min(time(text), time(text), time(text)));
+    const [small, large] = SIZES.map(make).map((text) => Math.min(time(text), time(text)));
     const growth = Number((large / small).toFixed(1));
     return {
       input,

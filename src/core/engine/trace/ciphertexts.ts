@@ -16,6 +16,8 @@ const MOST_LISTED = 200;
 const MOST_AT_PLACE = 30;
 const MOST_HEADS = 5000;
 const MOST_STORES = 500;
+/** A huge key, copied into the id of each of its own pieces, would take quadratic time. */
+const LONGEST_NAME = 500;
 
 const isAt = (a: Place, b: Place): boolean =>
   a.location === b.location && a.surface === b.surface && a.origin === b.origin;
@@ -126,7 +128,7 @@ export class Ciphertexts {
     const { route, time, owner } = sighting;
     const { surface, origin, location } = route;
     // No part of the data goes into its id, which is saved. A checksum tells apart the versions of one entry.
-    const id = `${surface} ${origin} ${owner?.tabId} ${run.size} ${checksumOf(run.text)} ${location}`;
+    const id = `${surface} ${origin} ${owner?.tabId} ${run.size} ${checksumOf(run.text)} ${location.slice(0, LONGEST_NAME)}`;
     let piece = this.#pieces.get(id);
     if (!piece) {
       // It is listed already if the extension's worker has been restarted.
