@@ -75,7 +75,7 @@ export function* fromLink(
     if (saysLink(secret) && !isIdShaped(secret.value) && !ledger.values.get(secret.value))
       yield lessonOf(
         secret,
-        'It is the unguessable part of a link whose words say that it is secret.',
+        'It is the unguessable part of a link whose address has a word such as "reset", "invite" or "token".',
         time,
         false,
       );

@@ -33,7 +33,9 @@ export function* fromName({ name, value, time, issued }: EvidenceOf<'named'>, kn
   const kind = vocabulary.meaningOf(name).stated;
   if (!kind || !ledger.mayLearn()) return;
   if (!ledger.values.get(value) && !(isPlausibleToken(value) && ledger.isNewValue(value))) return;
-  const reason = issued ? "It arrived in the fragment of the page's address." : 'Its name says so.';
+  const reason = issued
+    ? "It arrived in the fragment of the page's address."
+    : 'It is kept under a name that is used for tokens.';
   yield { value, kind, certainty: Certainty.named, confirmed: issued === true, time, name, reason };
 }
 
