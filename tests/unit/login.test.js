@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { readAccount } from '../../src/node/login/account.ts';
 import { findWaysIn, findWaysOut, offersLogin } from '../../src/node/login/controls.ts';
 import { quote } from '../../src/node/login/describe.ts';
+import { isEnterSafe } from '../../src/node/login/forms.ts';
 import { ownFrames } from '../../src/node/login/frames.ts';
 import { hideSecrets } from '../../src/node/secrets.ts';
 
@@ -56,6 +57,15 @@ test("a user's menu that the markup names after the login is no sign of being lo
     false,
     true,
   ]);
+});
+
+test.each([
+  ['/interaction/Zq7-vK_3hT0pXw9RbN2mc', true],
+  ['/auth/vk', false],
+])('a random id in the address of a form names no social login: %s', (path, isSafe) => {
+  const view = pageWith('Sign-in');
+  Object.assign(view.controls[0], { kind: 'submit', form: 1, target: `https://id.example${path}` });
+  expect(isEnterSafe({ main: { form: 1 } }, view)).toBe(isSafe);
 });
 
 test('only the frames of the own site are read, and none inside a foreign one', () => {

@@ -1,3 +1,4 @@
+import { isUnguessable } from '../../core/tokens/unguessable.js';
 import { parseUrl } from '../../core/urls.js';
 import { closeness, ranked, type Control, type Field, type Part, type View } from './view.js';
 import * as words from './words.js';
@@ -18,10 +19,14 @@ const MIN_CODE_BOXES = 4;
 
 export const says = (part: Part, pattern: RegExp): boolean => pattern.test(`${part.label} ${part.hints}`);
 
-/** The path and fragment of a URL. A query often names another page, such as the one to return to. */
+/**
+ * The path and fragment of a URL. A query often names another page, such as the one to return to, and a random id can
+ * spell a word by chance.
+ */
 export function routeOf(url: string): string {
   const parsed = parseUrl(url);
-  return parsed ? (parsed.pathname + parsed.hash).replace(/\?.*/, '') : '';
+  const route = parsed ? (parsed.pathname + parsed.hash).replace(/\?.*/, '') : '';
+  return route.replace(/[\w-]+/g, (step) => (isUnguessable(step) ? '0' : step));
 }
 
 const isBeside = (one: Part, other: Part): boolean =>
