@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { createAudit } from '../support/engine.js';
-import { jwt } from '../support/tokens.js';
+import { createAudit, SAFE } from '../support/engine.js';
+import { jwt, opaque } from '../support/tokens.js';
 import { bearer, form, refresh, withTokens } from '../support/logins.js';
 
 /** Whether `act` was taken for a logout. The refresh token stays in storage throughout. */
@@ -75,4 +75,19 @@ test('a logout before the login earns no pass', () => {
   audit.logOut();
   audit.logIn({ access_token: jwt() });
   expect(audit.item('clean-logout').status).toBe('not-exercised');
+});
+
+test.each([
+  ['before the logout does not bring its cookie back', -20, 0],
+  ['after the logout shows that the cookie stayed', 500, 1],
+])('a reading of the cookie jar from %s', (_, delay, survivors) => {
+  const audit = createAudit();
+  const value = opaque();
+  audit.logIn({}, [['set-cookie', `sid=${value}; ${SAFE}`]]);
+  audit.wait(1000);
+  audit.exchange('/logout', { cookies: [`sid=; Max-Age=0; ${SAFE}`] });
+  const cookie = { name: 'sid', value, host: 'app.example', hostOnly: true, path: '/', httpOnly: true };
+  audit.take({ type: 'jar', cookies: [{ ...cookie, secure: true }], time: audit.now() + delay });
+  audit.settle();
+  expect(audit.findings('token-survives-logout')).toHaveLength(survivors);
 });

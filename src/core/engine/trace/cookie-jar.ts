@@ -17,6 +17,8 @@ import type { Areas, Write } from './areas.js';
 import type { Journal } from '../journal.js';
 
 const MOST_COOKIES = 1000;
+/** The browser tells of a response a moment before it acts on the cookies in it. */
+const DELETION_MS = 100;
 
 const keyOfCookie = (cookie: Pick<CookieRecord, 'name' | 'domain' | 'hostOnly' | 'path'>): string =>
   keyOf(cookie.name, cookie.domain, Number(cookie.hostOnly), cookie.path);
@@ -25,6 +27,8 @@ const keyOfCookie = (cookie: Pick<CookieRecord, 'name' | 'domain' | 'hostOnly' |
 export class CookieJar {
   readonly #journal: Journal;
   readonly #areas: Areas;
+  /** When each cookie was last deleted, so that an older reading of the jar does not bring it back. */
+  readonly #deletedAt = new Map<string, number>();
 
   constructor(journal: Journal, areas: Areas) {
     this.#journal = journal;
@@ -56,7 +60,7 @@ export class CookieJar {
       );
       return undefined;
     }
-    if (previous) this.#remove(previous, write.time);
+    if (previous) this.#delete(previous, write.time);
     const missed = Object.values(this.#journal.facts.cookies).filter(
       (each) => each.name === name && domainMatches(hostOf(url), each.domain),
     );
@@ -118,7 +122,7 @@ export class CookieJar {
     for (const [key, cookie] of real) {
       const known = facts.cookies[key];
       if (known) known.verified = true;
-      if (known && known.setAt >= time) continue;
+      if (known ? known.setAt >= time : time < (this.#deletedAt.get(key) ?? 0) + DELETION_MS) continue;
       const origin =
         known?.origin ??
         origins.find((each) =>
@@ -150,7 +154,7 @@ export class CookieJar {
   /** `Clear-Site-Data: "cookies"` empties the jar for a whole site. */
   clearSite(site: string, time: number): void {
     for (const cookie of Object.values(this.#journal.facts.cookies)) {
-      if (domainMatches(cookie.domain, site)) this.#remove(cookie, time);
+      if (domainMatches(cookie.domain, site)) this.#delete(cookie, time);
     }
   }
 
@@ -173,6 +177,12 @@ export class CookieJar {
     cookies[key] = record;
     if (!record.httpOnly)
       this.#areas.set({ surface: 'cookie', origin: record.origin }, record.name, record.value, write);
+  }
+
+  #delete(record: CookieRecord, time: number): void {
+    if (this.#deletedAt.size >= MOST_COOKIES) this.#deletedAt.clear();
+    this.#deletedAt.set(keyOfCookie(record), time);
+    this.#remove(record, time);
   }
 
   #remove(record: CookieRecord, time: number): void {
