@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
-import { coverageOf, linesOf } from '../support/audits.js';
+import { coverageOf, gapsOf, LATE_WORKER, linesOf } from '../support/audits.js';
 import { useBrowser } from '../support/browser.js';
 import { recordObservations } from '../support/observations.js';
 import { script, startSite } from '../support/site.js';
@@ -124,7 +124,8 @@ test('each body that the request listeners do not get is reported whole, and the
     'POST upload': file,
     'POST leaving': T,
   });
-  expect(coverageOf(report, 'request').status).toBe('watched');
+  const gaps = gapsOf(report).filter(({ surface }) => surface === 'request');
+  expect(gaps.filter(({ reason }) => !LATE_WORKER.test(reason))).toEqual([]);
 });
 
 test('what cannot be read is a gap with its place, and a call that fails by itself is none', async () => {

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { coverageOf, extensionWorker, gapsOf, linesOf, stopWorker } from '../support/audits.js';
+import { coverageOf, extensionWorker, gapsOf, LATE_WORKER, linesOf, stopWorker } from '../support/audits.js';
 import { startAudit, useBrowser } from '../support/browser.js';
 import { recordObservations } from '../support/observations.js';
 import { html, json, script, startSite } from '../support/site.js';
@@ -37,7 +37,6 @@ const READS = [
   'service-worker-reads-token vault/items',
   'token-in-indexeddb vault/items',
 ];
-const LATE = /first lines of the service worker .* another debugger/;
 const reading = (report) => report.findings.find(({ rule }) => rule === 'service-worker-reads-token');
 
 async function open(routes, options) {
@@ -58,7 +57,7 @@ describe('a service worker', () => {
     expect(report.serviceWorkers).toMatchObject([
       { scope: `${site.url}/narrow/`, imports: [`${site.url}/helpers.js`], watchedInside: true },
     ]);
-    expect(gapsOf(report).filter(({ reason }) => !LATE.test(reason))).toEqual([]);
+    expect(gapsOf(report).filter(({ reason }) => !LATE_WORKER.test(reason))).toEqual([]);
   });
 
   test('that holds a token in memory and uses other stores raises nothing', async () => {
@@ -103,7 +102,7 @@ describe('a service worker', () => {
     });
     await audit.stop();
     const late = (await seen('gap')).filter(
-      ({ surface, reason }) => surface === 'console' && LATE.test(reason),
+      ({ surface, reason }) => surface === 'console' && LATE_WORKER.test(reason),
     );
     expect((await seen('console')).length + late.length).toBe(30);
   });

@@ -54,3 +54,6 @@ export async function stopWorker(page, origin) {
   await stopped;
   await session.detach();
 }
+
+/** Now and then Puppeteer resumes a new service worker before the extension has it. The report then says so. */
+export const LATE_WORKER = /first lines of the service worker .* another debugger/;
