@@ -7,7 +7,9 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['tests/unit/**/*.test.{js,ts,tsx}'],
+          setupFiles: ['tests/support/seed.js'],
           testTimeout: 20_000,
+          maxWorkers: '100%',
           isolate: false,
         },
       },

@@ -1,6 +1,16 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 
-export const opaque = (bytes = 24) => randomBytes(bytes).toString('base64url');
+let seed = randomUUID();
+let drawn = 0;
+
+/** Makes the tokens that follow the same on every run. */
+export function seedTokens(text) {
+  seed = text;
+  drawn = 0;
+}
+
+export const opaque = (bytes = 24) =>
+  createHash('shake256', { outputLength: bytes }).update(`${seed} ${drawn++}`).digest('base64url');
 
 const encode = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 
