@@ -88,8 +88,8 @@ test('a baseline passes a new login and fails a new leak', async () => {
 });
 
 test.each([
-  ['/drop?code=secret', [], /^tokentrail: Cannot open http:\/\/[\d.:]+\/drop: net::ERR_\w+\.$/],
-  ['/reset/k3Jx9QpL0vTz7secretWmB2c', [], /reset\/\[hidden\]: the server answered 404\.$/],
+  ['/drop?code=k3Jx9QpL', [], /^tokentrail: Cannot open http:\/\/[\d.:]+\/drop: net::ERR_\w+\.$/],
+  ['/reset/k3Jx9QpL0vTz7hN4rWmB2c', [], /reset\/\[hidden\]: the server answered 404\.$/],
   ['/', ['--require-login'], /^tokentrail: A login is required\. \w/],
   ['/', ['--wait-for', 'p[['], /"p\[\[" is not a valid selector/],
 ])('%s %j is never a clean run', async (path, args, cause) => {
@@ -97,7 +97,7 @@ test.each([
   expect(result.lastLine).toMatch(cause);
   expect(result.code).toBe(2);
   expect(reportOf(result).errors).toHaveLength(1);
-  expect(result.stdout + result.stderr).not.toContain('secret');
+  expect(result.stdout + result.stderr).not.toContain('k3Jx9QpL');
 });
 
 describe('a run that breaks off reports what it gathered, prints no token and leaves nothing behind', () => {
