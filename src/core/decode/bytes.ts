@@ -49,10 +49,10 @@ export function fromCharacters(text: string): Uint8Array {
   return bytes;
 }
 
-/** The bytes as text, if they are UTF-8. */
-export function asText(bytes: Uint8Array): string | undefined {
+/** The bytes from `start` on as text, if they are UTF-8. */
+export function asText(bytes: Uint8Array, start = 0): string | undefined {
   // Checked by hand first: most input is random, and a thrown error costs more than the decoding.
-  for (let index = 0; index < bytes.length; index++) {
+  for (let index = start; index < bytes.length; index++) {
     const byte = bytes[index] as number;
     if (byte < 128) continue;
     if (byte < 194 || byte > 244) return undefined;
@@ -61,7 +61,7 @@ export function asText(bytes: Uint8Array): string | undefined {
     }
   }
   try {
-    return strictUtf8.decode(bytes);
+    return strictUtf8.decode(start > 0 ? bytes.subarray(start) : bytes);
   } catch {
     return undefined;
   }
@@ -72,8 +72,10 @@ export function printableRuns(bytes: Uint8Array, shortest: number, step: 1 | 2, 
   const runs: string[] = [];
   let start = from;
   for (let index = from; index < bytes.length + step; index += step) {
-    const byte = bytes[index] ?? 0;
-    if (byte >= 32 && byte < 127 && (step === 1 || !bytes[index + 1])) continue;
+    // Reading past the end would work, but takes the whole loop off V8's fast path.
+    const byte = index < bytes.length ? (bytes[index] as number) : 0;
+    if (byte >= 32 && byte < 127 && (step === 1 || index + 1 === bytes.length || bytes[index + 1] === 0))
+      continue;
     if (index - start >= shortest * step) {
       const run = toCharacters(bytes.subarray(start, index));
       runs.push(step === 1 ? run : run.replaceAll('\0', ''));
@@ -88,7 +90,7 @@ const LONGEST_PREFIX = 12;
 /** UTF-8 text behind a stray prefix of whole base64 groups, which are three bytes each. */
 export function textAfterPrefix(bytes: Uint8Array): string | undefined {
   for (let start = 3; start <= LONGEST_PREFIX; start += 3) {
-    const text = asText(bytes.subarray(start));
+    const text = asText(bytes, start);
     if (text !== undefined) return text;
   }
   return undefined;

@@ -55,13 +55,18 @@ export function percentDecode(text: string): string {
   }
 }
 
+/** A whole run at once: JSON inside JSON doubles it with each layer. */
+const BACKSLASHES = /(\\+)(u[\da-fA-F]{4}|x[\da-fA-F]{2}|["'/nrtbf])?/g;
 const ESCAPED: Record<string, string> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f' };
 
 /** Undoes the backslash escapes of JSON that sits inside other text. */
 export function unescapeBackslashes(text: string): string {
-  return text.replace(/\\(u[\da-fA-F]{4}|x[\da-fA-F]{2}|["'\\/nrtbf])/g, (_, escape: string) =>
-    escape.length > 1 ? String.fromCharCode(parseInt(escape.slice(1), 16)) : (ESCAPED[escape] ?? escape),
-  );
+  return text.replace(BACKSLASHES, (_, run: string, escape: string = '') => {
+    const halved = run.slice(0, run.length >> 1);
+    if (run.length % 2 === 0) return halved + escape;
+    if (escape.length > 1) return halved + String.fromCharCode(parseInt(escape.slice(1), 16));
+    return halved + (ESCAPED[escape] ?? (escape || '\\'));
+  });
 }
 
 /** Numbers that are bytes, signed or not, or UTF-16 code units. */

@@ -1,9 +1,8 @@
 import type { TokenRecord } from '../facts.js';
 import type { Matcher } from '../tokens/matcher.js';
-import { blankOut, redactText } from '../tokens/redact.js';
+import { blankOut, redactText, shorten } from '../tokens/redact.js';
 import { HIDDEN, maskUrls } from '../tokens/unguessable.js';
 
-const LONGEST_TEXT = 4000;
 /** Fields whose values the report's schema lists or the engine makes, so no text from a page can be in them. */
 const FIXED = new Set(
   'id findingIds findingId rule severity confidence surface kind tokenKinds status lane action'.split(' '),
@@ -25,11 +24,7 @@ export class Redactor {
   readonly text: (text: string) => string;
 
   constructor(tokens: Matcher<TokenRecord>, candidates: Matcher<unknown>) {
-    this.withoutTokens = remembering((text) => {
-      const clean = redactText(text, tokens);
-      // Cut only afterwards, so that no token is cut in half and missed.
-      return clean.length > LONGEST_TEXT ? `${clean.slice(0, LONGEST_TEXT)}…` : clean;
-    });
+    this.withoutTokens = remembering((text) => shorten(redactText(text, tokens)));
     this.text = remembering((text) => maskUrls(blankOut(this.withoutTokens(text), candidates, HIDDEN)));
   }
 

@@ -9,6 +9,13 @@ export const REDACTED = '[token]';
 /** From the narrowest pieces to the widest, so that as little as possible is lost. */
 const PIECES = [/[\w+%-]{11,}=*/g, /[\w+/%.~-]{11,}=*/g, /[^\s?&#=]{8,}/g, /\S{8,}/g, /^.*$/gs];
 
+const LONGEST_TEXT = 4000;
+
+/** For text that is already redacted: a token that was cut in half would be missed. */
+export function shorten(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+}
+
 export function blankOut(text: string, values: Matcher<unknown> | undefined, mark = REDACTED): string {
   let clean = '';
   let position = 0;

@@ -1,6 +1,10 @@
+import { MIN_TOKEN_LENGTH } from '../../candidate.js';
 import type { Exposure, Facts, Hit, TokenRecord } from '../../facts.js';
 import { Matcher } from '../../tokens/matcher.js';
-import { hides, redactText } from '../../tokens/redact.js';
+import { hides, redactText, shorten } from '../../tokens/redact.js';
+
+/** A longer name or address is cut to what a report shows of it, or every later call would decode all of it again. */
+const LONGEST_KEPT = 65_536;
 
 /** Takes out of the facts the tokens that a full ledger is about to drop. */
 export function forgetTokens(facts: Facts, leaving: TokenRecord[], known: Matcher<TokenRecord>): void {
@@ -16,12 +20,13 @@ function redactMentions(facts: Facts, leaving: TokenRecord[], known: Matcher<Tok
   const values = new Matcher<TokenRecord>();
   for (const token of leaving) if (!token.common) values.add(token.value, token);
   const done = new Map<string, string>();
+  const redact = (text: string): string => {
+    if (text.length > LONGEST_KEPT) return shorten(redactText(text, known));
+    return hides(text, (layer) => values.find(layer) !== undefined) ? redactText(text, known) : text;
+  };
   const clean = (text: string): string => {
-    if (!done.has(text))
-      done.set(
-        text,
-        hides(text, (layer) => values.find(layer) !== undefined) ? redactText(text, known) : text,
-      );
+    if (text.length < MIN_TOKEN_LENGTH) return text;
+    if (!done.has(text)) done.set(text, redact(text));
     return done.get(text) as string;
   };
   const walk = (holder: Record<string, unknown>): void => {
