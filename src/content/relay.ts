@@ -3,6 +3,7 @@ import {
   ACCEPT,
   ASK,
   BATCH,
+  BURST,
   BUSY,
   CALL,
   DEFER,
@@ -30,6 +31,9 @@ const ATTEMPTS = 8;
 const RETRY_MS = 50;
 const READ_WAIT_MS = 2000;
 const REMINDER_MS = 100;
+/** A burst waits for the page to be idle, but not longer than this, and not once this much is queued. */
+const IDLE_WAIT_MS = 250;
+const MOST_WAITING = 4_000_000;
 
 type Untimed<Each> = Each extends unknown ? Omit<Each, 'time'> : never;
 
@@ -59,6 +63,7 @@ export class Relay {
   #unacknowledged: FrameMessage[] = [];
   #onAcknowledged: (() => void)[] = [];
   #probeIsBusy = false;
+  #awaitsIdle = false;
   #leaving = false;
   #overflowed = false;
 
@@ -75,6 +80,10 @@ export class Relay {
       removeEventListener(OFFER, onOffer, true);
       this.#line = line;
       line.addEventListener(BATCH, (batch) => this.#enqueue((batch as CustomEvent<string>).detail));
+      line.addEventListener(BURST, (batch) => {
+        this.#awaitIdle();
+        this.#enqueue((batch as CustomEvent<string>).detail);
+      });
       line.addEventListener(DEFER, (batch) => {
         this.#deferred.add((batch as CustomEvent<string>).detail);
         if (this.#leaving) this.#deferred.release();
@@ -232,7 +241,21 @@ export class Relay {
       this.#queue.push(`${JSON.stringify({ type: 'gap', time: Date.now(), surface, reason })},`);
   }
 
+  /** Sending and searching a burst would take the processor from the page that is still working through it. */
+  #awaitIdle(): void {
+    // A hidden page is given idle time only rarely.
+    if (this.#awaitsIdle || document.hidden) return;
+    this.#awaitsIdle = true;
+    const resume = (): void => {
+      this.#tell(PULL);
+      this.#awaitsIdle = false;
+      this.#sendNext();
+    };
+    requestIdleCallback(resume, { timeout: IDLE_WAIT_MS });
+  }
+
   #sendNext(): void {
+    if (this.#awaitsIdle && this.#queuedSize < MOST_WAITING) return;
     const isSmall = this.#unacknowledged.length < UNANSWERED && this.#queuedSize < SMALL_BATCH;
     if (!this.#welcomed || this.#queue.length === 0 || !(isSmall || this.#unacknowledged.length === 0))
       return;

@@ -8,6 +8,8 @@ export const ASK = 'tokentrail:ask';
 export const ACCEPT = 'accept';
 /** Observations, each a JSON object followed by a comma. */
 export const BATCH = 'batch';
+/** As BATCH, but so many at once that the page is probably still at work. */
+export const BURST = 'burst';
 /** Observations that can wait until the page has less to do. */
 export const DEFER = 'defer';
 /** Asks the probe for what it holds, and lets it send the next batch unasked. */

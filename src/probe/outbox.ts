@@ -8,7 +8,7 @@ import { isSuspicious, stackFor } from './stack.js';
 
 /** The other end: the content script of a page, or the debugger of a worker. */
 export interface Link {
-  send(batch: string): void;
+  send(batch: string, isBurst: boolean): void;
   /** Takes what can wait until the page has less to do. */
   defer: ((batch: string) => void) | undefined;
   /** Asks for a drain in a moment. */
@@ -19,8 +19,10 @@ export interface Link {
 
 const LARGE_BODY = 8192;
 const FLUSH_AT = 262_144;
+const BURST_VALUES = 100;
 
 let held = '';
+let heldValues = 0;
 let link: Link | undefined;
 let mayFlush = true;
 /** The fields of the observation that is still open for more values. */
@@ -61,9 +63,11 @@ function flush(): void {
   if (!held || !link) return;
   endSeries();
   const batch = held;
+  const isBurst = heldValues >= BURST_VALUES;
   held = '';
+  heldValues = 0;
   lastChange = undefined;
-  link.send(batch);
+  link.send(batch, isBurst);
 }
 
 /** `,"name":"text"`, to be joined into an observation. */
@@ -110,6 +114,7 @@ function endSeries(): void {
 }
 
 function scheduleFlush(): void {
+  heldValues++;
   if (held.length > FLUSH_AT) flush();
   else if (mayFlush) {
     // After this batch, hold on until the receiver pulls, so a burst crosses over in a few large batches.

@@ -2,6 +2,7 @@ import {
   ACCEPT,
   ASK,
   BATCH,
+  BURST,
   BUSY,
   CALL,
   DEFER,
@@ -52,7 +53,7 @@ export function linkToContentScript(): void {
     // From here on nothing can ask for the element.
     unlisten(globalThis, ASK, onAsk, true);
     connect({
-      send: (batch) => send(BATCH, batch),
+      send: (batch, isBurst) => send(isBurst ? BURST : BATCH, batch),
       defer: (batch) => send(DEFER, batch),
       remind: () => send(REMIND),
       calling: (body) => send(CALL, body),

@@ -182,6 +182,43 @@ describe('no finding is lost', () => {
     expect(gapsOf(report)).toEqual([]);
   });
 
+  test('in a flood of messages to the parent of a page that is not framed', async () => {
+    const flood = `<script>const flood = (secret) => new Promise((resolve) => {
+      onmessage = ({ data }) => data.index === 1999 && resolve();
+      for (let index = 0; index < 2000; index++)
+        parent.postMessage({ index, id: index === 1337 ? secret : crypto.randomUUID() }, '*');
+    });</script>`;
+    const { page, audit } = await open({ '/': html(HELPERS + flood) });
+    await page.evaluate('logIn().then(({ refresh }) => flood(refresh))');
+    expect(linesOf(await audit.stop())).toEqual(['token-posted-to-any-origin http://localhost']);
+  });
+
+  describe('in a burst that waits for the page to be idle', () => {
+    const burst = async () => {
+      const { refresh } = await logIn();
+      const channel = new BroadcastChannel('burst');
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => port2.postMessage(0);
+      port2.postMessage(0);
+      for (let index = 0; index < 500; index++)
+        channel.postMessage({ id: index === 400 ? refresh : crypto.randomUUID() });
+    };
+
+    test('when the page never is', async () => {
+      const findings = [];
+      const { page } = await open({}, { onFinding: (finding) => findings.push(finding) });
+      await page.evaluate(burst);
+      await expect.poll(() => linesOf({ findings })).toEqual(broadcasts('burst'));
+    });
+
+    test('when the tab closes first', async () => {
+      const { page, audit } = await open();
+      await page.evaluate(burst);
+      await page.close();
+      expect(linesOf(await audit.stop())).toEqual(broadcasts('burst'));
+    });
+  });
+
   test('among 100,000 records, in a database that the app upgrades while another is deleted', async () => {
     const site = await startSite();
     const page = await (await chrome.newContext()).newPage();

@@ -43,11 +43,17 @@ function reportPost(fields: string, value: Serialized): void {
   emitValue({ type: 'post', surface: 'postMessage', place: 'a message', fields }, value);
 }
 
-function reportReceived(event: Event, via: 'window' | 'port' | 'self' | 'upward', peer: string): void {
+function receivedBy(via: 'window' | 'port' | 'self' | 'upward', peer: string): Sighting {
   const fields = field('via', via) + field('peer', peer);
-  const sighting: Sighting = { type: 'post-received', surface: 'postMessage', place: 'a message', fields };
+  return { type: 'post-received', surface: 'postMessage', place: 'a message', fields };
+}
+
+function reportData(event: Event, sighting: Sighting): void {
   emitValue(sighting, serialize(eventData(event)), '');
-  if (via === 'self' || via === 'upward') return;
+}
+
+function reportReceived(event: Event, via: 'window' | 'port', peer: string): void {
+  reportData(event, receivedBy(via, peer));
   const ports = eventPorts(event);
   for (let index = 0; index < ports.length; index++) {
     peers.set(ports[index], peer);
@@ -56,10 +62,8 @@ function reportReceived(event: Event, via: 'window' | 'port' | 'self' | 'upward'
   }
 }
 
-const BURST_CALLS = 50;
-const BURST_MS = 100;
 const { parent: ownParent, opener: ownOpener } = globalThis;
-let ownMessages = { start: 0, count: 0 };
+const FROM_SELF = receivedBy('self', ownOrigin);
 
 function onWindowMessage(event: Event): void {
   if (!event.isTrusted) return;
@@ -71,12 +75,13 @@ function onWindowMessage(event: Event): void {
   if (!isSelf)
     return source && (source === ownParent || source === ownOpener)
       ? undefined
-      : reportReceived(event, 'upward', origin);
-  // A page that is not framed is its own parent. Schedulers post to themselves by the thousand.
-  if (now() - ownMessages.start > BURST_MS) ownMessages = { start: now(), count: 0 };
-  if (++ownMessages.count <= BURST_CALLS && ownParent === source) reportReceived(event, 'self', origin);
+      : reportData(event, receivedBy('upward', origin));
+  // A page that is not framed is its own parent.
+  if (ownParent === source) reportData(event, FROM_SELF);
 }
 
+const BURST_CALLS = 50;
+const BURST_MS = 100;
 let burst = { start: 0, calls: 0, wildcards: 0 };
 
 /** The debugger's breakpoint costs more than the call itself, so in a burst it is asked to stand aside. */
