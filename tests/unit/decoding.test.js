@@ -3,6 +3,7 @@ import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import LZString from 'lz-string';
 import { describe, expect, test } from 'vitest';
+import { unescapeBackslashes } from '../../src/core/decode/text.ts';
 import { parseSetCookie, rejectionOf } from '../../src/core/cookies/set-cookie.ts';
 import { startsWithDeflateBlock } from '../../src/core/decode/deflate-block.ts';
 import { visitLayers } from '../../src/core/decode/layers.ts';
@@ -234,3 +235,9 @@ describe('limits', () => {
     expect(stored(audit)).toHaveLength(1);
   });
 });
+
+test.each([
+  [String.raw`\u0041\x42\n\"\/`, 'AB\n"/'],
+  [String.raw`\\n \\\n \\\\u0041`, '\\n \\\n \\\\u0041'],
+  [String.raw`\q \\\q \u00`, String.raw`\q \\q \u00`],
+])('one layer of backslashes comes off %s', (text, plain) => expect(unescapeBackslashes(text)).toBe(plain));

@@ -77,6 +77,21 @@ describe('a full ledger', () => {
     expect(reasonOf(audit, 'localStorage')).toContain('More tokens were seen');
   });
 
+  test('cuts a very long name to what a report shows, with no token left in it', () => {
+    const audit = createAudit();
+    const first = opaque();
+    audit.logIn({ access_token: first });
+    audit.store(`${btoa(first)} ${'and so on '.repeat(7000)}`, 'some text');
+    const [before] = audit.findings('token-in-local-storage');
+    for (let round = 0; round < 4; round++) audit.logIn(many(900, () => ({ access_token: opaque() })));
+    expect(audit.findings('token-in-local-storage')).toMatchObject([
+      { id: before.id, location: before.location },
+    ]);
+    expect(before.location).toMatch(/^\[token\] and so on .*…$/);
+    for (const { location } of Object.values(audit.facts.exposures))
+      expect(location.length).toBeLessThan(5000);
+  });
+
   test("drops recognised tokens before the session's own", () => {
     const audit = createAudit();
     const own = opaque();

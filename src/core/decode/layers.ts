@@ -58,6 +58,8 @@ const SHORTEST_RUN = 11;
 const SHORTEST_STREAM = 14;
 const LONGEST_PHRASE = 400;
 const BASE64_RUN = /[\w+/-]{11,}/g;
+/** Such text can hide nothing but base64 or hex. */
+const ONE_RUN = /^[\w+/]+$/;
 const ISO_DATE = String.raw`\d{4}-\d\d-\d\dT[\d:.]{5,18}(?:Z|[+-]\d\d:?\d\d)?`;
 /** Text that encodes nothing, and is most of what apps store: a UUID, a date, or words too short to be base64. */
 const INERT = new RegExp(`^(?:${UUID}|${ISO_DATE}|[\\w.-]{0,10}(?: [\\w.-]{0,10}){0,40})$`, 'i');
@@ -138,6 +140,7 @@ class Walk {
     if (parsed !== undefined) return this.value(parsed, name, layer + 1, depth, holder);
     this.#visitor.text(text, name, holder);
     if (INERT.test(text)) return;
+    if (ONE_RUN.test(text)) return this.#run(text, true, layer + 1, depth);
 
     if (NOT_PLAIN.test(text)) this.#packedText(text, name, layer, depth);
     else if (NUMBER_LIST.test(text)) this.value(text.split(',').map(Number), '', layer, depth);
