@@ -8,6 +8,7 @@ import { compare, launchLike, startServer } from './support.mjs';
 
 const WARM_UP = 2;
 const SELF = fileURLToPath(import.meta.url);
+const IDLE_LISTENERS = fileURLToPath(new URL('idle-listeners', import.meta.url));
 const CLI = fileURLToPath(new URL('../dist/node/cli.js', import.meta.url));
 
 /** Each runs in the page, and ends when that page has received or stored the last record. */
@@ -70,23 +71,29 @@ const time = (page, work) =>
 /** The CLI runs this file as its journey. */
 export default async function journey({ page, audit }) {
   const { BENCH_ONLY: only, BENCH_ROUNDS: rounds } = process.env;
-  const browser = await launchLike(page.browser());
-  const [bare] = await browser.pages();
-  await bare.goto(page.url());
+  const browsers = [await launchLike(page.browser()), await launchLike(page.browser())];
+  await browsers[1].installExtension(IDLE_LISTENERS);
+  const [bare, listening] = await Promise.all(browsers.map(async (each) => (await each.pages())[0]));
+  for (const each of [bare, listening]) await each.goto(page.url());
   const rows = [];
   for (const [name, work] of Object.entries(WORK).filter(([each]) => each.includes(only))) {
-    const times = [[], []];
+    // Only the ordinary app makes requests.
+    const sides = name === 'ordinary app' ? [bare, page, listening] : [bare, page];
+    const times = sides.map(() => []);
     for (let round = 0; round < WARM_UP + Number(rounds); round++) {
-      for (const side of round % 2 ? [0, 1] : [1, 0]) {
-        times[side].push(await time(side ? page : bare, work));
-        // The extension must not still be working while the other browser is timed.
-        if (side) await audit.report();
+      for (let turn = 0; turn < sides.length; turn++) {
+        const side = (round + turn) % sides.length;
+        const took = await time(sides[side], work);
+        if (round >= WARM_UP) times[side].push(took);
+        // The extension must not still be working while another browser is timed.
+        if (sides[side] === page) await audit.report();
         await delay(150);
       }
     }
-    rows.push(compare(name, times[0].slice(WARM_UP), times[1].slice(WARM_UP)));
+    rows.push(compare(name, times[0], times[1]));
+    if (times[2]) rows.push(compare(`${name}, against idle request listeners`, times[2], times[1]));
   }
-  await browser.close();
+  await Promise.all(browsers.map((each) => each.close()));
   console.table(rows);
 }
 

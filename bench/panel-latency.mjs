@@ -16,7 +16,31 @@ async function logInOften(count) {
   }
 }
 
-async function timeLeaks(when, page, panel, prefix, restMs) {
+/** Each runs in the page, leaks at a place called `name`, and gives the time from which the wait counts. */
+function store(name) {
+  const time = Date.now();
+  localStorage.setItem(name, tokens.refresh_token);
+  return time;
+}
+
+async function flood(name) {
+  const [sender, receiver] = [new BroadcastChannel(name), new BroadcastChannel(name)];
+  await new Promise((resolve) => {
+    receiver.onmessage = ({ data }) => data.index === 1999 && resolve();
+    for (let index = 0; index < 2000; index++)
+      sender.postMessage({
+        index,
+        id: index === 1999 ? tokens.refresh_token : crypto.randomUUID(),
+        title: `Quarterly report number ${index}`,
+        tags: ['finance', 'draft', 'internal'],
+        updatedAt: new Date().toISOString(),
+      });
+  });
+  for (const channel of [sender, receiver]) channel.close();
+  return Date.now();
+}
+
+async function timeLeaks(when, page, panel, prefix, restMs, leak = store) {
   const times = [];
   for (let index = 0; index < LEAKS; index++) {
     const key = `${prefix}-${index}-key`;
@@ -35,11 +59,7 @@ async function timeLeaks(when, page, panel, prefix, restMs) {
       });
     }, key);
     await delay(restMs);
-    const leaked = await page.evaluate((name) => {
-      const time = Date.now();
-      localStorage.setItem(name, tokens.refresh_token);
-      return time;
-    }, key);
+    const leaked = await page.evaluate(leak, key);
     times.push((await panel.evaluate('shown')) - leaked);
   }
   return {
@@ -58,8 +78,10 @@ try {
   await watching();
   await page.goto(server.url);
   await page.evaluate('logIn()');
+  await panel.click('#tab-findings');
   await panel.waitForSelector('[role=option]');
   const rows = [await timeLeaks('at the start', page, panel, 'leak', 100)];
+  rows.push(await timeLeaks('as the last of 2,000 messages', page, panel, 'flood', 500, flood));
   await page.evaluate(logInOften, LOGINS);
   await delay(5000);
   rows.push(await timeLeaks(`after ${LOGINS} logins`, page, panel, 'late', 1000));
