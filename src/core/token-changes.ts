@@ -1,3 +1,4 @@
+import { dequal } from 'dequal/lite';
 import type { AuditState } from './schema/protocol.js';
 import type { Token } from './schema/report.js';
 
@@ -16,16 +17,15 @@ const withTokens = (state: AuditState, tokens: Token[]): AuditState => ({
 });
 
 export class TokenChanges {
-  #newest = new Map<string, { json: string; revision: number }>();
+  #newest = new Map<string, { token: Token; revision: number }>();
 
   /** Has to see every state that is handed out. */
   note({ revision, report }: AuditState): void {
     const before = this.#newest;
     this.#newest = new Map();
     for (const token of report.tokens) {
-      const json = JSON.stringify(token);
       const known = before.get(token.id);
-      this.#newest.set(token.id, known?.json === json ? known : { json, revision });
+      this.#newest.set(token.id, known && dequal(known.token, token) ? known : { token, revision });
     }
   }
 
