@@ -249,7 +249,9 @@ export class Relay {
     const resume = (): void => {
       this.#tell(PULL);
       this.#awaitsIdle = false;
-      this.#sendNext();
+      if (!this.#welcomed || this.#unacknowledged.length > 0) return;
+      // Piece by piece, so that the worker searches one while the next is on its way.
+      while (this.#queue.length > 0) this.#sendBatch(SMALL_BATCH);
     };
     requestIdleCallback(resume, { timeout: IDLE_WAIT_MS });
   }
@@ -268,9 +270,9 @@ export class Relay {
     while (this.#queue.length > 0) this.#sendBatch();
   }
 
-  #sendBatch(): void {
+  #sendBatch(size = MESSAGE_SIZE): void {
     let batch = '';
-    while (this.#queue.length > 0 && batch.length < MESSAGE_SIZE) batch += this.#queue.shift();
+    while (this.#queue.length > 0 && batch.length < size) batch += this.#queue.shift();
     this.#queuedSize = Math.max(0, this.#queuedSize - batch.length);
     const message: FrameMessage = {
       type: 'observations',

@@ -18,7 +18,7 @@ export interface Link {
 }
 
 const LARGE_BODY = 8192;
-const FLUSH_AT = 262_144;
+const FLUSH_AT = 131_072;
 const BURST_VALUES = 100;
 
 let held = '';
