@@ -187,3 +187,12 @@ test('an unguessable path is hidden, and neither the id of its finding nor an ig
   for (const location of [url, `${APP}/t/[hidden]/api`])
     expect(reportWith([{ location, reason: 'known' }]).accepted).toHaveLength(1);
 });
+
+test("a finding links to its rule's sources, however random their addresses look", () => {
+  const audit = createAudit();
+  audit.observe({ type: 'cookie', line: `auth=${jwt()}` });
+  const urls = audit
+    .findings('token-in-readable-cookie')
+    .flatMap(({ sources }) => sources.map(({ url }) => url));
+  expect(urls).toContain('https://www.rfc-editor.org/rfc/rfc10017#section-8.1');
+});

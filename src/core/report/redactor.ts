@@ -5,7 +5,9 @@ import { HIDDEN, maskUrls } from '../tokens/unguessable.js';
 
 /** Fields whose values the report's schema lists or the engine makes, so no text from a page can be in them. */
 const FIXED = new Set(
-  'id findingIds findingId rule severity confidence surface kind tokenKinds status lane action'.split(' '),
+  'id findingIds findingId rule severity confidence surface kind tokenKinds status lane action sources'.split(
+    ' ',
+  ),
 );
 
 function remembering(work: (text: string) => string): (text: string) => string {
