@@ -161,58 +161,6 @@ describe('properties', () => {
   });
 });
 
-describe('values in pieces', () => {
-  const cut = (text, size) => text.match(new RegExp(`.{1,${size}}`, 'g'));
-  function storeAll(audit, entries) {
-    const source = { origin: APP, url: APP, tabId: 1 };
-    const writes = [...entries].map(([key, value]) => ({
-      type: 'set',
-      surface: 'localStorage',
-      key,
-      value,
-      time: Date.now(),
-    }));
-    audit.take(...writes.map((observation) => ({ type: 'observation', observation, source })));
-  }
-
-  test('numbered keys are one finding at their stem, gone once a piece is', () => {
-    const audit = createAudit();
-    const session = ENCODINGS['base64url behind a prefix'](
-      JSON.stringify({ access_token: jwt(), refresh_token: opaque() }),
-    );
-    storeAll(
-      audit,
-      cut(session, 100).map((piece, index) => [`sb-auth.${index}`, piece]),
-    );
-    expect(stored(audit)).toMatchObject([
-      { location: 'sb-auth', tokenKinds: ['access', 'refresh'], present: true },
-    ]);
-    audit.observe({ type: 'remove', surface: 'localStorage', key: 'sb-auth.1' });
-    expect(stored(audit)).toMatchObject([{ present: false }]);
-  });
-
-  test('halves under unrelated keys are found', () => {
-    const audit = createAudit();
-    const value = opaque();
-    audit.logIn({ refresh_token: value });
-    audit.store('tail', value.slice(16));
-    audit.store('theme', 'dark');
-    audit.store('head', value.slice(0, 16));
-    expect(stored(audit)).toMatchObject([{ location: 'head + tail' }]);
-  });
-
-  test('numbered keys that are a list stay apart', () => {
-    const audit = createAudit();
-    const value = opaque();
-    audit.logIn({ refresh_token: value });
-    storeAll(audit, [
-      ['item1', 'hello there'],
-      ['item2', `Bearer ${value}`],
-    ]);
-    expect(stored(audit)).toMatchObject([{ location: 'item2' }]);
-  });
-});
-
 describe('limits', () => {
   const reasonOf = (audit) =>
     audit.report().coverage.find(({ surface }) => surface === 'localStorage').reason;

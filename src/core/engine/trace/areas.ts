@@ -3,7 +3,7 @@ import { keyOf } from '../../collections.js';
 import type { Place, Source } from '../../facts.js';
 import type { ObservationOf } from '../../schema/observation.js';
 import type { Exposures } from './exposures.js';
-import { isNumbered, joinNumbered, joinSpelling, type Whole } from './pieces.js';
+import { isNumbered, joinNumbered, joinSpelling, mayBeCut, type Whole } from './pieces.js';
 import type { Tracer } from './tracer.js';
 
 /** A flat store of strings: localStorage, one tab's sessionStorage, or the cookies that script can read. */
@@ -18,6 +18,8 @@ export interface Write {
   stack?: string | undefined;
   /** A sweep met the value; nobody was seen writing it. */
   swept?: boolean;
+  /** The value was there already. */
+  unchanged?: boolean;
 }
 
 interface Area {
@@ -26,6 +28,8 @@ interface Area {
   entries: Map<string, string>;
   /** Writes since pieces were last looked for. */
   fresh: Map<string, Write>;
+  /** Pieces that wait for the next sweep. Searched without the rest, one would give a finding and a token of its own. */
+  waiting: Set<string>;
   wholes: Map<string, Whole>;
 }
 
@@ -60,7 +64,13 @@ export class Areas {
     area.entries.delete(key);
     if (value.length <= LONGEST_PIECE) {
       area.entries.set(key, value);
-      area.fresh.set(key, write);
+      // The write that was seen has the line of code, so a sweep does not take its place.
+      if (!(write.swept && area.fresh.has(key))) area.fresh.set(key, write);
+      if (write.swept && write.unchanged) area.waiting.delete(key);
+      else if (mayBeCut(key, value, this.#isToken)) {
+        area.waiting.add(key);
+        this.#tracer.journal.sweep('flat');
+      }
     }
     if (!isNumbered(key) || value.length > LONGEST_PIECE) this.#search(area, key, value, write);
   }
@@ -87,17 +97,19 @@ export class Areas {
     const step = this.#exposures.nextStep();
     area.entries.clear();
     area.wholes.clear();
-    // In order of keys, so that pieces of one value are in memory together.
+    // In order of keys, so that pieces of one value are in memory together. None has to wait, as all are here.
     for (const [key, value] of entries.toSorted(([a], [b]) => (a < b ? -1 : 1)))
-      this.set(id, key, value, { time, swept: true });
+      this.set(id, key, value, { time, swept: true, unchanged: true });
     this.#join(area);
     this.#releaseAll(id, step, time);
   }
 
-  /** Ends a batch of writes. */
-  settle(): void {
-    for (const area of this.#areas.values()) this.#join(area);
+  /** Ends a batch of writes. With `isLast`, no piece waits for more. */
+  settle(isLast = false): void {
+    for (const area of this.#areas.values()) if (isLast || area.waiting.size === 0) this.#join(area);
   }
+
+  readonly #isToken = (value: string): boolean => this.#tracer.learner.ledger.values.get(value) !== undefined;
 
   #areaOf(id: AreaId): Area {
     const last = this.#last;
@@ -107,10 +119,11 @@ export class Areas {
     let area = this.#areas.get(key);
     if (!area) {
       if (this.#areas.size >= MOST_AREAS) {
-        this.settle();
+        this.settle(true);
         this.#areas.clear();
       }
-      this.#areas.set(key, (area = { id, entries: new Map(), fresh: new Map(), wholes: new Map() }));
+      area = { id, entries: new Map(), fresh: new Map(), waiting: new Set(), wholes: new Map() };
+      this.#areas.set(key, area);
     }
     return (this.#last = area);
   }
@@ -158,7 +171,7 @@ export class Areas {
         (vocabulary.meaningOf(location).hinted !== undefined || /^(?:\{|%7B|\w{0,8}-?eyJ)/.test(value))
       );
     };
-    const wholes = joinNumbered(entries, (value) => ledger.values.get(value) !== undefined).filter(
+    const wholes = joinNumbered(entries, this.#isToken).filter(
       (whole) => isFresh(whole) && revealsToken(whole),
     );
     const joined = new Set(wholes.flatMap(({ keys }) => keys));
@@ -178,6 +191,7 @@ export class Areas {
       this.#search(area, whole.location, whole.value, write);
     }
     fresh.clear();
+    area.waiting.clear();
   }
 
   #search({ id }: Area, key: string, value: string, { time, stack, swept }: Write): void {

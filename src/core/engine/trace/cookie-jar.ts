@@ -168,15 +168,16 @@ export class CookieJar {
     }
     // Ports share cookies, so one cookie keeps the origin that it was first seen with.
     if (previous) record.origin = previous.origin;
-    if (previous?.value === record.value) {
+    const unchanged = previous?.value === record.value;
+    if (unchanged) {
       record.tokenId = previous.tokenId;
       record.issuedAs = previous.issuedAs;
       record.setBy ??= previous.setBy;
       record.verified ||= previous.verified;
-    } else if (previous) this.#remove(previous, write.time);
+    } else if (previous) this.#remove(previous, write.time, !record.httpOnly);
     cookies[key] = record;
-    if (!record.httpOnly)
-      this.#areas.set({ surface: 'cookie', origin: record.origin }, record.name, record.value, write);
+    const { httpOnly, origin, name, value } = record;
+    if (!httpOnly) this.#areas.set({ surface: 'cookie', origin }, name, value, { ...write, unchanged });
   }
 
   #delete(record: CookieRecord, time: number): void {
@@ -185,14 +186,16 @@ export class CookieJar {
     this.#remove(record, time);
   }
 
-  #remove(record: CookieRecord, time: number): void {
+  /** `isOverwritten`: script can read the cookie that takes its place. */
+  #remove(record: CookieRecord, time: number, isOverwritten = false): void {
     const { facts, needs } = this.#journal;
     const { name, origin, tokenId } = record;
     delete facts.cookies[keyOfCookie(record)];
     const hasNamesake = Object.values(facts.cookies).some(
       (each) => each.name === name && each.origin === origin && !each.httpOnly,
     );
-    if (!record.httpOnly && !hasNamesake) this.#areas.remove({ surface: 'cookie', origin }, name, time);
+    if (!record.httpOnly && !hasNamesake && !isOverwritten)
+      this.#areas.remove({ surface: 'cookie', origin }, name, time);
     if (!tokenId) return;
     this.#journal.dropped.push({ tokenId, surface: 'cookie', time });
     needs.changed = true;

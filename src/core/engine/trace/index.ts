@@ -96,6 +96,7 @@ export class Trace {
       case 'try-keys':
         return this.#ciphertexts.keys.step();
       case 'flushed':
+        this.#areas.settle(true);
         this.#ciphertexts.settle(true);
         this.#sightings.nameCaches(Infinity);
         return this.traffic.noteUnreadBodies(Infinity);

@@ -12,6 +12,8 @@ export interface Whole {
 
 const MOST_PIECES = 64;
 const SHORTEST_PIECE = 3;
+/** Apps cut a value up to fit a limit on size, so every piece but the last is long. */
+const SHORTEST_CUT = 100;
 const NUMBERED = /^(.*?)([._:|#[-]?(?:chunks?|part|c)?[._:-]?)(\d{1,2})\]?$/is;
 
 function numberOf(key: string): { stem: string; prefix: string; index: number } | undefined {
@@ -24,8 +26,17 @@ function numberOf(key: string): { stem: string; prefix: string; index: number } 
 
 export const isNumbered = (key: string): boolean => numberOf(key) !== undefined;
 
+type IsToken = (value: string) => boolean;
+
+const standsAlone = (value: string, isToken: IsToken): boolean =>
+  isToken(value) || parseJson(value) !== undefined || parseJose(value) !== undefined;
+
+/** Whether more of this value may be on its way, under the next number. */
+export const mayBeCut = (key: string, value: string, isToken: IsToken): boolean =>
+  value.length >= SHORTEST_CUT && isNumbered(key) && !isToken(value) && parseJson(value) === undefined;
+
 /** Joins `name.0`, `name.1`… where they are cuts of one value: equally long, and meaningless alone. */
-export function joinNumbered(entries: Map<string, string>, isToken: (value: string) => boolean): Whole[] {
+export function joinNumbered(entries: Map<string, string>, isToken: IsToken): Whole[] {
   const groups = new Map<string, { stem: string; keys: string[] }>();
   for (const key of entries.keys()) {
     const numbered = numberOf(key);
@@ -38,9 +49,7 @@ export function joinNumbered(entries: Map<string, string>, isToken: (value: stri
     const keys = Array.from(slots[0] === undefined ? slots.slice(1) : slots) as (string | undefined)[];
     if (keys.length < 2 || keys.length > MOST_PIECES || keys.includes(undefined)) return [];
     const values = keys.map((key) => entries.get(key as string) ?? '');
-    const standsAlone = (value: string): boolean =>
-      isToken(value) || parseJson(value) !== undefined || parseJose(value) !== undefined;
-    return values.slice(1).some(standsAlone)
+    return values.slice(1).some((value) => standsAlone(value, isToken))
       ? []
       : [{ location: stem, keys: keys as string[], value: values.join('') }];
   });
