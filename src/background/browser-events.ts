@@ -1,3 +1,4 @@
+import { NO_REQUESTS } from '../core/report/coverage.js';
 import type { Audit } from './audit.js';
 import { audits, auditOfTab, whenReady } from './registry.js';
 import { addFreshTab, joinLate } from './tabs.js';
@@ -24,7 +25,12 @@ async function noteCommit(details: Navigation): Promise<void> {
   audit.publisher.repaint();
   entry.isLate = false;
   audit.take({ type: 'gap-closed', key: `late:${tabId}` });
-  if (!transitionQualifiers.includes('forward_back')) return;
+  if (!transitionQualifiers.includes('forward_back')) {
+    // Loading this page took a request. See DecoyContexts for how Chrome comes to hide it.
+    if (entry.incognito && url.startsWith('http') && !audit.saved.sawRequest)
+      audit.take({ type: 'gap', ...NO_REQUESTS });
+    return;
+  }
   // A page from the back/forward cache may be older than the audit, and then has no content script.
   const isLinked = (): boolean =>
     [...audit.frames].some(

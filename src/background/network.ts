@@ -1,4 +1,5 @@
 import type { AuditEvent } from '../core/engine/events.js';
+import { NO_REQUESTS } from '../core/report/coverage.js';
 import { withoutFragment } from '../core/urls.js';
 import type { Audit } from './audit.js';
 import { audits, auditOfFrame, whenReady } from './registry.js';
@@ -56,6 +57,8 @@ const onRequest = whenReady((details: chrome.webRequest.OnBeforeRequestDetails) 
   const owners = ownersOf(details);
   if (owners.length === 0) return;
   for (const audit of owners) {
+    if (!audit.saved.sawRequest) audit.take({ type: 'gap-closed', key: NO_REQUESTS.key });
+    audit.saved.sawRequest = true;
     if (resource === 'main_frame') noteNavigation(audit, details);
     if (resource === 'script') audit.scripts.noteLoaded(url, initiator);
   }

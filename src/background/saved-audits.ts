@@ -33,6 +33,8 @@ export interface SavedAudit {
   workers: Record<string, WorkerSession>;
   includesOtherTabs: boolean;
   debuggerCancelled: boolean;
+  /** Chrome has shown it a request. */
+  sawRequest?: boolean;
 }
 
 const AUDIT = 'audit:';

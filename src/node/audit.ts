@@ -10,9 +10,12 @@ import { COMMAND_TIMEOUT_MS, extensionIn, type Extension } from './extension.js'
 import { FindingStream } from './finding-stream.js';
 import { withActiveOptions, type ActiveCheckOptions, type ResolvedOptions } from './options.js';
 import { requiredLoginError } from './require-login.js';
+import { within } from './waiting.js';
 
 /** The pause between `watch` commands. Each answer is a whole report, which is costly on a busy page. */
 const WATCH_INTERVAL_MS = 25;
+/** A callback may itself wait for `stop()`, so `stop()` waits for it only this long. */
+const CALLBACK_WAIT_MS = 1000;
 
 /** A running audit. Iterate it with `for await` to get each finding as it appears, until `stop()`. */
 export interface Audit extends AsyncIterable<Finding> {
@@ -38,14 +41,16 @@ export class RunningAudit implements Audit {
   readonly #extension: Extension;
   readonly #options: ResolvedOptions;
   readonly #stream = new FindingStream();
+  readonly #callbacks: Promise<void>[] = [];
   readonly #callbackErrors = new Set<string>();
   #state: AuditState;
   #stopping: Promise<Report> | undefined;
   #runsActiveChecks = false;
 
   static async start(page: AuditablePage, options: ResolvedOptions): Promise<RunningAudit> {
-    const { driver, targetId } = await identify(page);
+    const { driver, targetId, browserContextId } = await identify(page);
     const extension = extensionIn(driver);
+    await extension.decoys.protect(browserContextId);
     const { settings } = options;
     const { state } = await extension.send({ type: 'start', tab: { targetId }, settings, client: 'node' });
     return new RunningAudit(extension, state, options);
@@ -75,13 +80,14 @@ export class RunningAudit implements Audit {
 
   async addPage(page: AuditablePage): Promise<void> {
     this.#assertRunning('addPage');
-    const { driver, targetId } = await identify(page);
+    const { driver, targetId, browserContextId } = await identify(page);
     if (extensionIn(driver) !== this.#extension) {
       throw new TokenTrailError(
         'bad-input',
         'addPage() takes a page of the same browser as the audited one.',
       );
     }
+    await this.#extension.decoys.protect(browserContextId);
     await this.#ask({ type: 'add-tab', auditId: this.#id, tab: { targetId } });
   }
 
@@ -151,8 +157,9 @@ export class RunningAudit implements Audit {
         );
       }
       this.#stream.end();
+      await within(CALLBACK_WAIT_MS, Promise.all(this.#callbacks), () => new Error()).catch(() => undefined);
       const missing = this.#options.requireLogin ? requiredLoginError(report) : undefined;
-      return missing ? this.gathered(missing) : report;
+      return missing ? this.gathered(missing) : this.gathered();
     } catch (failure) {
       this.#stream.end(failure as TokenTrailError);
       throw failure;
@@ -177,7 +184,8 @@ export class RunningAudit implements Audit {
   #accept(state: AuditState): void {
     if (this.#state.stopped || state.revision < this.#state.revision) return;
     this.#state = state;
-    for (const finding of this.#stream.add(state.report.findings)) void this.#notify(finding);
+    for (const finding of this.#stream.add(state.report.findings))
+      this.#callbacks.push(this.#notify(finding));
   }
 
   async #notify(finding: Finding): Promise<void> {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { EXTENSION_ID } from '../core/extension-id.js';
 import { COMMAND_ENTRY, type Command, type Reply } from '../core/schema/protocol.js';
 import { whyTooOld } from './browser-version.js';
+import { DecoyContexts } from './decoy-contexts.js';
 import type { Driver } from './drivers/driver.js';
 import { messageOf, TokenTrailError } from './errors.js';
 import { extensionPath } from './extension-path.js';
@@ -22,6 +23,7 @@ export type Answer = Extract<Reply, { ok: true }>;
 
 /** The extension in one browser: installs it once, and carries commands across restarts of its worker. */
 export class Extension {
+  readonly decoys: DecoyContexts;
   readonly #driver: Driver;
   readonly #connection = new AbortController();
   #preparing: Promise<void> | undefined;
@@ -30,6 +32,7 @@ export class Extension {
 
   constructor(driver: Driver) {
     this.#driver = driver;
+    this.decoys = new DecoyContexts(driver);
     setMaxListeners(0, this.#connection.signal);
     driver.onDisconnect(() => this.#connection.abort(browserClosed()));
   }

@@ -1,4 +1,5 @@
 import type { Browser, LaunchOptions } from 'puppeteer-core';
+import { intercept } from './drivers/intercept.js';
 import { puppeteerDriver } from './drivers/puppeteer.js';
 import { TokenTrailError } from './errors.js';
 import { extensionIn } from './extension.js';
@@ -69,7 +70,13 @@ export async function launch(options: LaunchOptions = {}): Promise<Browser> {
     // Puppeteer would not wait for these.
     const others = Array.isArray(enableExtensions) ? enableExtensions : [];
     for (const folder of others) await browser.installExtension(folder);
-    await extensionIn(puppeteerDriver(browser)).prepare();
+    const extension = extensionIn(puppeteerDriver(browser));
+    await extension.prepare();
+    // By the time of startAudit(), a parallel test may have closed its context.
+    intercept(browser, 'createBrowserContext', async (create, ...args) => {
+      const [context] = await Promise.all([create(...args), extension.decoys.renew()]);
+      return context;
+    });
     return browser;
   } catch (error) {
     await browser.close();

@@ -22,6 +22,19 @@ async function stopWorker(browser) {
   await session.detach();
 }
 
+const LOGIN_SEEN = { errors: [], login: { status: 'seen' } };
+
+/** The report of a login in a new context, when an older one closes `before` or `during` the audit. */
+async function closeOlderContext(browser, moment) {
+  const [older, newer] = [await browser.createBrowserContext(), await browser.createBrowserContext()];
+  const page = await newer.newPage();
+  if (moment === 'before') await older.close();
+  const audit = await startAudit(page);
+  if (moment === 'during') await older.close();
+  await leak(page, 'auth');
+  return audit.stop().finally(() => newer.close());
+}
+
 describe('in a browser from launch()', () => {
   const chrome = useBrowser();
 
@@ -47,9 +60,18 @@ describe('in a browser from launch()', () => {
     await expect(audit.markLogout()).rejects.toMatchObject({ code: 'stopped' });
   });
 
-  test('a callback that throws marks the run, and its message stays out', async () => {
+  test('closing an older context hides no request, even before the audit', async () => {
+    expect(await closeOlderContext(chrome.browser, 'before')).toMatchObject(LOGIN_SEEN);
+  });
+
+  test('a callback that throws at the last moment marks the run, and its message stays out', async () => {
     const { page, audit } = await chrome.audited({
-      onFinding: () => Promise.reject(new RangeError('secret')),
+      async onFinding() {
+        // Reading ends with the audit.
+        const reader = audit[Symbol.asyncIterator]();
+        while (!(await reader.next()).done);
+        throw new RangeError('secret');
+      },
     });
     await leak(page, 'auth');
     expect((await audit.stop()).errors).toEqual(['The onFinding callback threw RangeError.']);
@@ -173,6 +195,14 @@ describe("in the user's own browser", () => {
       }),
     );
     expect(found).toEqual([['key0'], ['key1'], ['key2']]);
+  });
+
+  test('closing an older context hides no request, or the report has an error', async () => {
+    const browser = await own(puppeteer, { pipe: true, enableExtensions: true });
+    expect(await closeOlderContext(browser, 'during')).toMatchObject(LOGIN_SEEN);
+    const { errors, checklist } = await closeOlderContext(browser, 'before');
+    expect(errors).toEqual([expect.stringContaining("Chrome hid this page's requests")]);
+    expect(checklist.filter(({ status }) => status === 'passed')).toEqual([]);
   });
 
   test('extensions turned off is an error that says how to turn them on', async () => {

@@ -13,7 +13,7 @@ import { SURFACES, type Surface } from '../schema/terms.js';
 import { withoutQuery } from '../urls.js';
 import { hasFetchHandler, isScopeWidened } from '../worker-scripts.js';
 import { buildChecklist } from './checklist.js';
-import { coverageOf, NO_PAGE } from './coverage.js';
+import { coverageOf, NO_PAGE, NO_REQUESTS } from './coverage.js';
 import { collectFindings, ignoreFor } from './findings.js';
 import { describeLogin } from './login.js';
 import { Redactor } from './redactor.js';
@@ -124,6 +124,7 @@ export function buildReport(input: ReportInput): Report {
     },
     errors: [
       ...(input.flushed && facts.frameOrigins.length === 0 ? [NO_PAGE] : []),
+      ...(input.flushed && facts.gaps[NO_REQUESTS.key] ? [NO_REQUESTS.reason] : []),
       ...findings.crashed.map(
         ({ id }) => `The rule ${id} failed with an error, so its findings are missing.`,
       ),

@@ -4,6 +4,13 @@ import { SURFACE_TABLE, SURFACES, type Sensor } from '../schema/surfaces.js';
 
 export const NO_PAGE =
   'No page was watched: the tab showed no http or https document that the extension may run in.';
+export const NO_REQUESTS = {
+  key: 'no-requests',
+  // The requests teach which values are tokens, so no search is complete without them.
+  surfaces: SURFACES,
+  reason:
+    "Chrome hid this page's requests from TokenTrail. It does so when another browser context closes just after the page's was made. Start the browser with launch() from tokentrail, or give each parallel test its own browser.",
+};
 const MOST_REASONS = 4;
 const SILENT: Record<Sensor, string> = {
   hooks: "What the page's scripts do there was not watched.",

@@ -20,8 +20,13 @@ async function open(page: unknown): Promise<[Driver, Pick<Session, 'send' | 'det
   return [playwrightDriver(browser), (await tab.context().newCDPSession(tab)) as Session];
 }
 
-/** The driver of a page's browser, and the id by which the extension finds that page's tab. */
-export async function identify(page: AuditablePage): Promise<{ driver: Driver; targetId: string }> {
+interface TargetInfo {
+  /** The id by which the extension finds the page's tab. */
+  targetId: string;
+  browserContextId?: string;
+}
+
+export async function identify(page: AuditablePage): Promise<TargetInfo & { driver: Driver }> {
   if (!hasMethod(page, 'isClosed') || !(hasMethod(page, 'createCDPSession') || hasMethod(page, 'context'))) {
     throw new TokenTrailError(
       'bad-input',
@@ -32,9 +37,9 @@ export async function identify(page: AuditablePage): Promise<{ driver: Driver; t
   try {
     return await untraced(page, async () => {
       const [driver, session] = await open(page);
-      const { targetInfo } = await session.send<{ targetInfo: { targetId: string } }>('Target.getTargetInfo');
+      const { targetInfo } = await session.send<{ targetInfo: TargetInfo }>('Target.getTargetInfo');
       await session.detach();
-      return { driver, targetId: targetInfo.targetId };
+      return { ...targetInfo, driver };
     });
   } catch (cause) {
     const message = `Cannot reach the page over Chromium's DevTools protocol: ${messageOf(cause)}`;

@@ -36,7 +36,8 @@ export class ContextAudit implements Audit {
     options: ResolvedOptions,
     onStart?: OnStart,
   ): Promise<ContextAudit> {
-    await extensionIn(driverOfContext(context)).prepare();
+    const extension = extensionIn(driverOfContext(context));
+    await Promise.all([extension.decoys.renew(), extension.prepare()]);
     if (auditedContexts.has(context))
       throw new TokenTrailError('already-audited', 'This context is already part of an audit.');
     const audit = new ContextAudit(context, options, onStart);
