@@ -7,7 +7,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['tests/unit/**/*.test.{js,ts,tsx}'],
-          setupFiles: ['tests/support/seed.js'],
+          setupFiles: ['tests/support/seed.js', 'tests/support/track-tests.js'],
           testTimeout: 20_000,
           maxWorkers: '100%',
           isolate: false,
@@ -18,6 +18,7 @@ export default defineConfig({
           name: 'browser',
           include: ['tests/{browser,sdks}/**/*.test.{js,ts}'],
           exclude: ['**/node_modules/**'],
+          setupFiles: ['tests/support/track-tests.js'],
           // One browser at a time: a starved Chromium makes waits time out.
           fileParallelism: false,
           testTimeout: 60_000,

@@ -13,7 +13,7 @@ async function checked(faults, settings) {
   return audit.runActiveChecks();
 }
 
-describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) => {
+describe.concurrent.each(['cookie', 'body'])('with the refresh token in a %s', (transport) => {
   const raisedBy = (report) => rulesOf(report).filter((rule) => rule !== 'refresh-token-in-response');
   const ALL_PASSED = {
     'refresh-replay-accepted': 'passed',
@@ -46,19 +46,22 @@ describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) 
   });
 });
 
-test('a grace period raises no false alarm once it is waited out', async () => {
+test.concurrent('a grace period raises no false alarm once it is waited out', async () => {
   const report = await checked({ graceSeconds: 2, acceptsParent: true }, { replayWaitSeconds: 2.5 });
   expect(rulesOf(report)).toEqual([]);
   expect(checklistOf(report)['reuse-detection']).toBe('passed');
 });
 
-test.each(['reflects', 'allows-null'])('the Origin header reaches a server that %s', async (cors) => {
-  const report = await checked({ cors });
-  expect(rulesOf(report)).toEqual(['cors-credentials-reflected']);
-  expect(checklistOf(report).cors).toBe('failed');
-});
+test.concurrent.each(['reflects', 'allows-null'])(
+  'the Origin header reaches a server that %s',
+  async (cors) => {
+    const report = await checked({ cors });
+    expect(rulesOf(report)).toEqual(['cors-credentials-reflected']);
+    expect(checklistOf(report).cors).toBe('failed');
+  },
+);
 
-describe('active checks', () => {
+describe.concurrent('active checks', () => {
   const statusesOf = (report) => new Set(Object.values(verdictsOf(report)));
 
   test('send nothing when an audit ends without the opt-in', async () => {

@@ -7,7 +7,7 @@ const chrome = useBrowser();
 /** A refresh token in a body reaches script, however sound the server is otherwise. */
 const INHERENT = { cookie: [], body: ['refresh-token-in-response'] };
 
-describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) => {
+describe.concurrent.each(['cookie', 'body'])('with the refresh token in a %s', (transport) => {
   const raisedBy = (report) => rulesOf(report).filter((rule) => !INHERENT[transport].includes(rule));
 
   test('a sound server raises no more than its transport does, and each token is linked to the next', async () => {
@@ -58,7 +58,7 @@ describe.each(['cookie', 'body'])('with the refresh token in a %s', (transport) 
   });
 });
 
-describe('token-survives-logout', () => {
+describe.concurrent('token-survives-logout', () => {
   const survivorsIn = (report) => findingsOf(report, 'token-survives-logout');
 
   test('a cookie that logout deletes under another Path', async () => {

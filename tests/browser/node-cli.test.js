@@ -1,11 +1,15 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { startDemo } from '../../demo/server.ts';
 import { reportSchema } from '../../src/core/schema/report.ts';
 import { runCli, startCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { storedKeys, useSmallApp } from '../support/small-app.js';
+import { afterTest, thisTest } from '../support/this-test.js';
+
+// Each run has a browser of its own, and spends about half its time waiting.
+vi.setConfig({ maxConcurrency: 2 });
 
 const app = useSmallApp();
 const reportOf = ({ stdout }) => reportSchema.parse(JSON.parse(stdout));
@@ -45,11 +49,13 @@ async function expectBrokenOff({ done, temp }, cause) {
   expect(storedKeys(report.findings)).toEqual(['auth']);
   expect(report.errors).toEqual([expect.stringMatching(cause)]);
   expect(app.issued.filter((token) => (result.stdout + result.stderr).includes(token))).toEqual([]);
-  await expect.poll(() => isRunning(Number(/browser (\d+)/.exec(result.stderr)[1]))).toBe(false);
+  await thisTest()
+    .expect.poll(() => isRunning(Number(/browser (\d+)/.exec(result.stderr)[1])))
+    .toBe(false);
   expect(readdirSync(temp).filter((name) => name !== '.keep')).toEqual([]);
 }
 
-test('one run waits across redirects and writes every format', async () => {
+test.concurrent('one run waits across redirects and writes every format', async () => {
   const cwd = scratch();
   const files = ['a.json', 'a.sarif', 'a.xml', 'a.html', 'deep/a.md'];
   const outputs = files.flatMap((file) => ['--output', file]);
@@ -66,16 +72,19 @@ test('one run waits across redirects and writes every format', async () => {
   expect(readFileSync(join(cwd, 'a.html'), 'utf8')).toMatch(/<style>[^<]{500}/);
 });
 
-test('a login at load is seen without --wait-for, past a dialog, and the config sets the threshold', async () => {
-  const cwd = scratch({ 'tokentrail.config.json': { failOn: 'critical' } });
-  const result = await runCli(['audit', `${app.url}/alert?keep=auth`, '--format', 'json', '--quiet'], {
-    cwd,
-  });
-  expect(storedKeys(reportOf(result).findings)).toEqual(['auth']);
-  expect(result).toMatchObject({ code: 0, stderr: '' });
-});
+test.concurrent(
+  'a login at load is seen without --wait-for, past a dialog, and the config sets the threshold',
+  async () => {
+    const cwd = scratch({ 'tokentrail.config.json': { failOn: 'critical' } });
+    const result = await runCli(['audit', `${app.url}/alert?keep=auth`, '--format', 'json', '--quiet'], {
+      cwd,
+    });
+    expect(storedKeys(reportOf(result).findings)).toEqual(['auth']);
+    expect(result).toMatchObject({ code: 0, stderr: '' });
+  },
+);
 
-test('a baseline passes a new login and fails a new leak', async () => {
+test.concurrent('a baseline passes a new login and fails a new leak', async () => {
   const cwd = scratch();
   const run = (command, query, ...args) =>
     runCli([command, `${app.url}/?${query}`, '--wait-for', '#done', ...args], { cwd });
@@ -87,7 +96,7 @@ test('a baseline passes a new login and fails a new leak', async () => {
   expect((await run('audit', 'keep=auth&keep=new', ...against)).code).toBe(1);
 });
 
-test.each([
+test.concurrent.each([
   ['/drop?code=k3Jx9QpL', [], /^tokentrail: Cannot open http:\/\/[\d.:]+\/drop: net::ERR_\w+\.$/],
   ['/reset/k3Jx9QpL0vTz7hN4rWmB2c', [], /reset\/\[hidden\]: the server answered 404\.$/],
   ['/', ['--require-login'], /^tokentrail: A login is required\. \w/],
@@ -100,39 +109,47 @@ test.each([
   expect(result.stdout + result.stderr).not.toContain('k3Jx9QpL');
 });
 
-describe('a run that breaks off reports what it gathered, prints no token and leaves nothing behind', () => {
-  test.each([
-    [
-      'the journey throws',
-      "await audit.stop(); throw new Error('Bad\\n' + token + ' at http://a.test/cb?code=1');",
-      /failed at journey\.mjs:5: Bad .+ at http:\/\/a\.test\/cb$/,
-    ],
-    [
-      'the journey leaves a rejection',
-      'Promise.reject(new Error(token)); await new Promise(() => {});',
-      /not handled/,
-    ],
-    [
-      'the browser dies',
-      "page.browser().process().kill('SIGKILL'); await page.title().catch(() => {}); throw new Error(token);",
-      /browser closed or crashed/,
-    ],
-  ])('%s', (_name, code, cause) => expectBrokenOff(journeyThat(code), cause));
+describe.concurrent(
+  'a run that breaks off reports what it gathered, prints no token and leaves nothing behind',
+  () => {
+    test.each([
+      [
+        'the journey throws',
+        "await audit.stop(); throw new Error('Bad\\n' + token + ' at http://a.test/cb?code=1');",
+        /failed at journey\.mjs:5: Bad .+ at http:\/\/a\.test\/cb$/,
+      ],
+      [
+        'the journey leaves a rejection',
+        'Promise.reject(new Error(token)); await new Promise(() => {});',
+        /not handled/,
+      ],
+      [
+        'the browser dies',
+        "page.browser().process().kill('SIGKILL'); await page.title().catch(() => {}); throw new Error(token);",
+        /browser closed or crashed/,
+      ],
+    ])('%s', (_name, code, cause) => expectBrokenOff(journeyThat(code), cause));
 
-  test('the journey never ends', () =>
-    expectBrokenOff(
-      journeyThat('await new Promise(() => {});', '--timeout', '4000'),
-      /did not end within 4000 ms/,
-    ));
+    // Alone, so that the page has loaded well within the time.
+    test.sequential('the journey never ends', () =>
+      expectBrokenOff(
+        journeyThat('await new Promise(() => {});', '--timeout', '4000'),
+        /did not end within 4000 ms/,
+      ),
+    );
 
-  test.skipIf(process.platform === 'win32')('Ctrl-C', async () => {
-    const cli = journeyThat('await new Promise(() => {});');
-    await expect.poll(() => cli.output.stderr).toMatch(/browser \d+/);
-    cli.child.kill('SIGINT');
-    await expectBrokenOff(cli, /Interrupted by SIGINT/);
-  });
-});
+    test.skipIf(process.platform === 'win32')('Ctrl-C', async () => {
+      const cli = journeyThat('await new Promise(() => {});');
+      await thisTest()
+        .expect.poll(() => cli.output.stderr)
+        .toMatch(/browser \d+/);
+      cli.child.kill('SIGINT');
+      await expectBrokenOff(cli, /Interrupted by SIGINT/);
+    });
+  },
+);
 
+// Alone, because it counts the tokens that the app issues.
 test('off loopback, --active sends nothing until the origin is named', async () => {
   const origin = app.url.replace('127.0.0.1', 'shop.test');
   const cwd = scratch({
@@ -162,10 +179,10 @@ test('off loopback, --active sends nothing until the origin is named', async () 
   expect(reportOf(allowed).findings.map((finding) => finding.rule)).toContain('refresh-replay-accepted');
 });
 
-describe('on the demo', () => {
+describe.concurrent('on the demo', () => {
   async function auditDemo(version, ...args) {
     const demo = await startDemo();
-    onTestFinished(() => demo.close());
+    afterTest(() => demo.close());
     return runCli(['audit', demo[version], '--script', resolve('demo/journey.mjs'), ...args]);
   }
 

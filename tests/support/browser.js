@@ -1,5 +1,6 @@
-import { afterAll, afterEach, beforeAll } from 'vitest';
+import { afterAll, beforeAll } from 'vitest';
 import { launch, startAudit } from '../../dist/node/index.js';
+import { afterTest } from './this-test.js';
 
 export * from '../../dist/node/index.js';
 
@@ -10,21 +11,15 @@ export * from '../../dist/node/index.js';
  */
 export function useBrowser(launchOptions) {
   let browser;
-  const audits = [];
-  const contexts = [];
 
   beforeAll(async () => {
     browser = await launch(typeof launchOptions === 'function' ? await launchOptions() : launchOptions);
-  });
-  afterEach(async () => {
-    await Promise.allSettled(audits.splice(0).map((audit) => audit.stop()));
-    await Promise.allSettled(contexts.splice(0).map((context) => context.close()));
   });
   afterAll(() => browser?.close());
 
   async function newContext() {
     const context = await browser.createBrowserContext();
-    contexts.push(context);
+    afterTest(() => Promise.allSettled([context.close()]));
     return context;
   }
 
@@ -32,7 +27,7 @@ export function useBrowser(launchOptions) {
     const context = await newContext();
     const page = await context.newPage();
     const audit = await startAudit(page, options);
-    audits.push(audit);
+    afterTest(() => Promise.allSettled([audit.stop()]));
     return { page, audit, context };
   }
 

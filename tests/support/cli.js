@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { afterTest } from './this-test.js';
 
 const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
 
@@ -18,7 +18,7 @@ export function startCli(args, { cwd, env } = {}) {
       resolve({ code, ...output, lastLine: output.stderr.trimEnd().split('\n').at(-1) }),
     ),
   );
-  onTestFinished(() => void child.kill());
+  afterTest(() => void child.kill());
   return { child, output, done };
 }
 

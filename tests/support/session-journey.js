@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { startSessionServer } from './session-server.js';
+import { thisTest } from './this-test.js';
 
 export const rulesOf = (report) =>
   [...new Set(report.findings.map(({ rule }) => rule))].toSorted((a, b) => a.localeCompare(b));
@@ -23,8 +24,8 @@ export async function openSession(chrome, faults, settings) {
   /** Waits for the audit to notice the logout by itself, and to check it. */
   async function logOut() {
     await page.evaluate('app.logOut()');
-    await expect
-      .poll(async () => checklistOf(await audit.report())['clean-logout'], { interval: 200 })
+    await thisTest()
+      .expect.poll(async () => checklistOf(await audit.report())['clean-logout'], { interval: 200 })
       .not.toBe('not-exercised');
   }
 

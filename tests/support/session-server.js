@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import express from 'express';
 import { SignJWT } from 'jose';
-import { onTestFinished } from 'vitest';
+import { afterTest } from './this-test.js';
 
 const CLIENT = readFileSync(new URL('session-client.js', import.meta.url), 'utf8');
 const ATTEMPTS_PER_SESSION = 15;
@@ -140,7 +140,7 @@ export async function startSessionServer(faults = {}) {
 
   const server = app.listen(0, '127.0.0.1');
   await once(server, 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
+  afterTest(() => server.close().closeAllConnections());
 
   return {
     origin: `http://${options.host}:${server.address().port}`,

@@ -1,0 +1,4 @@
+import { aroundEach } from 'vitest';
+import { testContexts } from './this-test.js';
+
+aroundEach((runTest, context) => testContexts.run(context, runTest));
