@@ -55,7 +55,10 @@ try {
   const rows = [];
   for (const [tokens, steps] of SHAPES) {
     const file = join(folder, `${tokens}.json`);
-    await writeFile(file, JSON.stringify(longReport(tokens, steps)));
+    const report = longReport(tokens, steps);
+    // Tokens that replaced each other would share one trail.
+    for (const token of report.tokens) delete token.successor;
+    await writeFile(file, JSON.stringify(report));
     await (await panel.$('input[type=file]')).uploadFile(file);
     await panel.waitForSelector(`[aria-setsize="${tokens * (steps + 1)}"]`);
     for (const [input, times] of Object.entries(await panel.evaluate(timeInputs))) {
