@@ -20,7 +20,7 @@ import { forgetAudit, saveAudit, type SavedAudit } from './saved-audits.js';
 import { ScriptReader } from './script-reader.js';
 import { drain, settleLogout } from './settling.js';
 import { Sweeper } from './sweeper.js';
-import { Job, pause, within } from './timing.js';
+import { Job, pause, PendingWork, within } from './timing.js';
 
 const SCRIPT_WAIT_MS = 5000;
 const COUNTS_MS = 1000;
@@ -39,6 +39,8 @@ export class Audit {
   readonly publisher: Publisher;
   /** When this audit's workers last asked for each URL. */
   readonly workerCalls = new Map<string, number>();
+  /** Answered requests that may be from this audit's workers, or from another's. */
+  readonly workerRequests = new PendingWork();
   readonly #save = new Job(() => this.#saveNow(), { delayMs: 0, restFactor: 4 });
   readonly #logout = new Job(() => settleLogout(this), { delayMs: 0, restFactor: 0 });
   readonly #followUp = new Job(() => this.#afterChanges(), {

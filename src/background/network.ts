@@ -22,24 +22,28 @@ function ownersOf({ tabId, initiator = '' }: Details): Audit[] {
   return [...audits.values()].filter(({ saved: { facts } }) => facts.frameOrigins.includes(initiator));
 }
 
+/** Gives a worker's request to the one audit whose worker made it. */
+async function deliverToCaller(details: Details, candidates: Audit[], events: AuditEvent[]): Promise<void> {
+  // The answer can arrive before the worker's own report of the call.
+  await Promise.all(candidates.map((audit) => audit.debugger.workers.catchUp()));
+  const [caller, rival] = candidates.filter(
+    ({ workerCalls }) => (workerCalls.get(details.url) ?? 0) > Date.now() - CLAIM_MS,
+  );
+  if (caller && !rival) return caller.take(events);
+  if (details.type !== 'xmlhttprequest') return;
+  const reason = `Several audits cover ${details.initiator}, and TokenTrail could not tell to which of them a worker's request belongs.`;
+  for (const audit of candidates)
+    audit.take({ type: 'gap', surfaces: ['request', 'response', 'cookie'], reason });
+}
+
 function deliver(details: Details, event: AuditEvent, isAnswer = false): void {
-  let owners = ownersOf(details);
-  let events = [event];
-  if (owners.length > 1) {
-    events = [...(unclaimed.get(details.requestId) ?? []), event];
-    if (!isAnswer) return void unclaimed.set(details.requestId, events);
-    unclaimed.delete(details.requestId);
-    const claimants = owners.filter(
-      ({ workerCalls }) => (workerCalls.get(details.url) ?? 0) > Date.now() - CLAIM_MS,
-    );
-    if (claimants.length !== 1 && details.type === 'xmlhttprequest') {
-      const reason = `Several audits cover ${details.initiator}, and TokenTrail could not tell to which of them a worker's request belongs.`;
-      for (const audit of owners)
-        audit.take({ type: 'gap', surfaces: ['request', 'response', 'cookie'], reason });
-    }
-    owners = claimants.length === 1 ? claimants : [];
-  }
-  for (const audit of owners) audit.take(events);
+  const owners = ownersOf(details);
+  const events = [...(unclaimed.get(details.requestId) ?? []), event];
+  unclaimed.delete(details.requestId);
+  if (owners.length <= 1) return owners[0]?.take(events);
+  if (!isAnswer) return void unclaimed.set(details.requestId, events);
+  const delivery = deliverToCaller(details, owners, events);
+  for (const audit of owners) audit.workerRequests.add(delivery);
 }
 
 function noteNavigation(audit: Audit, { requestId, tabId, initiator, url }: Details): void {

@@ -5,7 +5,7 @@ import type { DebuggerSensor } from './debugger/sensor.js';
 import type { FrameLink } from './frame-link.js';
 import type { KeyFinder } from './key-finder.js';
 import type { Sweeper } from './sweeper.js';
-import { pause } from './timing.js';
+import { pause, within, type PendingWork } from './timing.js';
 
 /** How long the end of an audit waits for requests that are under way. */
 const REQUEST_WAIT_MS = 2000;
@@ -19,12 +19,16 @@ interface Sensors {
   sweeper: Sweeper;
   keys: KeyFinder;
   debugger: DebuggerSensor;
+  workerRequests: PendingWork;
 }
 
 /** Collects what the probes have not sent yet, and waits for running requests. Returns the frames that did not answer. */
 export async function drain(audit: Sensors): Promise<FrameLink[]> {
-  const flushAll = async (): Promise<FrameLink[]> =>
-    (await Promise.all([audit.sweeper.flush(), audit.debugger.workers.drain()]))[0];
+  const flushAll = async (): Promise<FrameLink[]> => {
+    const [frames] = await Promise.all([audit.sweeper.flush(), audit.debugger.workers.drain()]);
+    await within(REQUEST_WAIT_MS, audit.workerRequests.idle());
+    return frames;
+  };
   const silent = await flushAll();
   const start = Date.now();
   const isBusy = (): boolean => audit.engine.isBusySince(start - REQUEST_WAIT_MS, Date.now() - CALL_WAIT_MS);

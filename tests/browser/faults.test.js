@@ -268,10 +268,17 @@ describe('audits stay apart', () => {
     expect(reports.map(({ tokens }) => tokens.length)).toEqual([2, 2, 2]);
   });
 
-  test("a service worker's request goes to the audit whose worker made it", async () => {
+  test.each([
+    ['an idle', ''],
+    // The probe reports a call when the handler ends, so here the answer is seen first.
+    ['a busy', 'for (const end = Date.now() + 300; Date.now() < end; );'],
+  ])("%s service worker's request goes to the audit whose worker made it", async (_, work) => {
     const site = await startSite({
       '/sw.js': script(
-        `onmessage = ({ data, source }) => fetch(data, { method: 'POST', body: 'password=x' }).then(() => source.postMessage(0));`,
+        `onmessage = ({ data, source }) => {
+          fetch(data, { method: 'POST', body: 'password=x' }).then(() => source.postMessage(0));
+          ${work}
+        };`,
       ),
       '/enter': ({ request }) =>
         json(

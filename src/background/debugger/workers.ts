@@ -111,6 +111,12 @@ export class WorkerProbes {
     this.#starting.add(this.#findAndAttach(source));
   }
 
+  /** Collects what the probes can send right now. Unlike `drain`, it cuts no running read short. */
+  async catchUp(): Promise<void> {
+    await within(DRAIN_MS, this.#starting.idle());
+    await Promise.all(Object.values(this.#sessions).map((session) => this.#callLink(session, 'drain')));
+  }
+
   async drain(): Promise<void> {
     await within(DRAIN_MS, this.#starting.idle());
     const drains = Object.values(this.#sessions).map(async (session) => {
