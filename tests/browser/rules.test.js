@@ -260,7 +260,8 @@ describe('messages', () => {
     ],
   ])("a popup's first line, in %s, posts to %s and closes", async (where, target, expected) => {
     const callback = ({ site }) => {
-      const token = `const token = "${site.issue().access_token}";`;
+      // Left in the DOM, the token would be a second finding whenever a scan comes before the close.
+      const token = `document.currentScript.remove(); const token = "${site.issue().access_token}";`;
       return html(
         where === 'a script file'
           ? `<script>${token}</script><script src="/post.js"></script>`
