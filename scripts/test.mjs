@@ -12,8 +12,11 @@ await main(async (args) => {
   const projects = [...args.join(' ').matchAll(/--project[= ](\S+)/g)].map((match) => match[1]);
   const unitOnly = projects.length > 0 && projects.every((project) => project === 'unit');
 
-  await setUp({ needsBrowser: !unitOnly });
-  if (!unitOnly && existsSync(SDKS)) await installDependencies('Installing the libraries under test', SDKS);
+  const needsSdks = !unitOnly && existsSync(SDKS);
+  await Promise.all([
+    setUp({ needsBrowser: !unitOnly }),
+    needsSdks && installDependencies('Installing the libraries under test', SDKS),
+  ]);
 
   const mode = args.includes('--watch') ? [] : ['run'];
   return (await run(process.execPath, [VITEST, ...mode, ...args])).code;
