@@ -1,27 +1,10 @@
 import { MAX_QUEUED_SIZE } from '../core/limits.js';
-import {
-  ACCEPT,
-  ASK,
-  BATCH,
-  BURST,
-  BUSY,
-  CALL,
-  DEFER,
-  DRAIN,
-  GIVE_UP,
-  GLOBALS,
-  LEAVE,
-  OFF,
-  OFFER,
-  PULL,
-  REMIND,
-  REOPENED,
-  TOP_FRAME,
-} from '../core/relay.js';
+import { ACCEPT, GLOBALS, LEAVE, OFF, PULL, TOP_FRAME } from '../core/relay.js';
 import type { FrameMessage, FrameRequest, Observation, WorkerMessage } from '../core/schema/observation.js';
 import { SURFACES, type Surface } from '../core/schema/terms.js';
 import { Deferred } from './deferred.js';
 import { postInParts } from './parts.js';
+import { ProbeLine } from './probe-line.js';
 
 const MESSAGE_SIZE = 1_000_000;
 /** A few batches go out unanswered, since a page may close or crash at any moment. A burst then waits. */
@@ -30,7 +13,6 @@ const SMALL_BATCH = 20_000;
 const ATTEMPTS = 8;
 const RETRY_MS = 50;
 const READ_WAIT_MS = 2000;
-const REMINDER_MS = 100;
 /** A burst waits for the page to be idle, but not longer than this, and not once this much is queued. */
 const IDLE_WAIT_MS = 250;
 const MOST_WAITING = 4_000_000;
@@ -52,8 +34,8 @@ export class Relay {
   readonly #events: RelayEvents;
   readonly #id = crypto.getRandomValues(new Uint32Array(2)).join('-');
   readonly #deferred = new Deferred((batch) => this.#enqueue(batch));
+  readonly #probe = new ProbeLine();
   #sequence = 0;
-  #line: EventTarget | undefined;
   #port: chrome.runtime.Port | undefined;
   /** Nothing leaves the frame until the worker has said that its tab is audited, unless the frame may not last. */
   #welcomed = false;
@@ -62,7 +44,6 @@ export class Relay {
   #queuedSize = 0;
   #unacknowledged: FrameMessage[] = [];
   #onAcknowledged: (() => void)[] = [];
-  #probeIsBusy = false;
   #awaitsIdle = false;
   #leaving = false;
   #overflowed = false;
@@ -71,31 +52,20 @@ export class Relay {
     this.#events = events;
   }
 
-  /** Takes the probe's detached element, whichever of the two started first. */
   linkToProbe(): void {
-    const onOffer = (event: Event): void => {
-      const line = (event as MouseEvent).relatedTarget;
-      if (!line) return;
-      event.stopImmediatePropagation();
-      removeEventListener(OFFER, onOffer, true);
-      this.#line = line;
-      line.addEventListener(BATCH, (batch) => this.#enqueue((batch as CustomEvent<string>).detail));
-      line.addEventListener(BURST, (batch) => {
-        this.#awaitIdle();
-        this.#enqueue((batch as CustomEvent<string>).detail);
-      });
-      line.addEventListener(DEFER, (batch) => {
-        this.#deferred.add((batch as CustomEvent<string>).detail);
+    this.#probe.link({
+      linked: () => this.#probe.tell(this.closed ? OFF : ACCEPT),
+      batch: (batch, isBurst) => {
+        if (isBurst) this.#awaitIdle();
+        this.#enqueue(batch);
+      },
+      deferred: (batch) => {
+        this.#deferred.add(batch);
         if (this.#leaving) this.#deferred.release();
-      });
-      line.addEventListener(BUSY, () => (this.#probeIsBusy = true));
-      line.addEventListener(REMIND, () => setTimeout(() => this.#tell(DRAIN), REMINDER_MS));
-      line.addEventListener(CALL, (call) => this.#events.calling((call as CustomEvent<string>).detail));
-      line.addEventListener(REOPENED, () => this.#events.reopened());
-      this.#tell(this.closed ? OFF : ACCEPT);
-    };
-    addEventListener(OFFER, onOffer, true);
-    dispatchEvent(new Event(ASK));
+      },
+      calling: (body) => this.#events.calling(body),
+      reopened: () => this.#events.reopened(),
+    });
   }
 
   connect(): void {
@@ -130,7 +100,7 @@ export class Relay {
 
   reportJson(observation: string): void {
     // What the probe holds happened earlier.
-    this.#tell(PULL);
+    this.#probe.tell(PULL);
     this.#enqueue(`${observation},`);
   }
 
@@ -142,7 +112,7 @@ export class Relay {
 
   /** Only the probe can see the page's global variables. */
   askForGlobals(): void {
-    this.#tell(GLOBALS);
+    this.#probe.tell(GLOBALS);
   }
 
   reportGap(surface: Surface, reason: string): void {
@@ -156,7 +126,7 @@ export class Relay {
 
   /** A page can tamper with a same-origin frame's window before the probe starts there. */
   reportMissingProbe(): void {
-    if (this.#line) return;
+    if (this.#probe.isLinked) return;
     for (const surface of SURFACES)
       this.reportGap(
         surface,
@@ -174,10 +144,9 @@ export class Relay {
   async drain(): Promise<void> {
     const deadline = Date.now() + READ_WAIT_MS;
     for (;;) {
-      this.#probeIsBusy = false;
-      this.#tell(Date.now() > deadline ? GIVE_UP : DRAIN);
+      const isBusy = this.#probe.drain(Date.now() > deadline);
       this.#sendAll();
-      if (!(this.#probeIsBusy as boolean)) return;
+      if (!isBusy) return;
       await new Promise((resolve) => setTimeout(resolve, 5));
     }
   }
@@ -185,7 +154,7 @@ export class Relay {
   /** The document is going away, so there is no time to wait for acknowledgements. */
   leave(): void {
     this.#leaving = true;
-    this.#tell(LEAVE);
+    this.#probe.tell(LEAVE);
     this.#sendAll();
     // Chrome closes the port of a page on its way into the back/forward cache, but still takes single messages.
     for (const message of this.#unacknowledged.splice(0)) void this.#sendAlone(message);
@@ -196,7 +165,7 @@ export class Relay {
     this.closed = true;
     this.#queue = [];
     this.#unacknowledged = [];
-    this.#tell(OFF);
+    this.#probe.tell(OFF);
     this.#port?.disconnect();
     for (const resume of this.#onAcknowledged.splice(0)) resume();
     this.#events.closed();
@@ -214,13 +183,9 @@ export class Relay {
     if (message.type === 'ack') this.#unacknowledged.shift();
     this.#welcomed = true;
     this.#failures = 0;
-    this.#tell(PULL);
+    this.#probe.tell(PULL);
     this.#sendNext();
     for (const resume of this.#onAcknowledged.splice(0)) resume();
-  }
-
-  #tell(type: string): void {
-    this.#line?.dispatchEvent(new Event(type));
   }
 
   #enqueue(batch: string): void {
@@ -247,7 +212,7 @@ export class Relay {
     if (this.#awaitsIdle || document.hidden) return;
     this.#awaitsIdle = true;
     const resume = (): void => {
-      this.#tell(PULL);
+      this.#probe.tell(PULL);
       this.#awaitsIdle = false;
       if (!this.#welcomed || this.#unacknowledged.length > 0) return;
       // Piece by piece, so that the worker searches one while the next is on its way.
@@ -262,7 +227,7 @@ export class Relay {
     if (!this.#welcomed || this.#queue.length === 0 || !(isSmall || this.#unacknowledged.length === 0))
       return;
     this.#sendBatch();
-    if (isSmall) this.#tell(PULL);
+    if (isSmall) this.#probe.tell(PULL);
   }
 
   #sendAll(): void {
