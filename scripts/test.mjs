@@ -1,5 +1,4 @@
 // npm test [-- <arguments for Vitest>]
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { main, ROOT, run } from './setup/commands.mjs';
 import { installDependencies } from './setup/dependencies.mjs';
@@ -12,10 +11,9 @@ await main(async (args) => {
   const projects = [...args.join(' ').matchAll(/--project[= ](\S+)/g)].map((match) => match[1]);
   const unitOnly = projects.length > 0 && projects.every((project) => project === 'unit');
 
-  const needsSdks = !unitOnly && existsSync(SDKS);
   await Promise.all([
     setUp({ needsBrowser: !unitOnly }),
-    needsSdks && installDependencies('Installing the libraries under test', SDKS),
+    !unitOnly && installDependencies('Installing the libraries under test', SDKS),
   ]);
 
   const mode = args.includes('--watch') ? [] : ['run'];
