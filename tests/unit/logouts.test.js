@@ -67,7 +67,28 @@ describe('a logout is', () => {
     ],
     ['a password prompt', ({ audit }) => showForm(audit)],
     ['dropping a token, with no form', ({ audit }) => audit.remove('access')],
+    [
+      'dropping a token once the form has gone again',
+      ({ audit }) => (
+        showForm(audit),
+        audit.observe({ type: 'login-form', shown: false }),
+        audit.remove('access')
+      ),
+    ],
   ])('not %s', (_, act) => expect(isLogout(act)).toBe(false));
+});
+
+test('the form that was used to log in is no sign of a logout', () => {
+  const audit = createAudit();
+  const tokens = { access_token: jwt(), refresh_token: opaque() };
+  showForm(audit);
+  audit.logIn(tokens);
+  audit.store('kept', tokens.refresh_token);
+  audit.store('handed-over', tokens.access_token);
+  audit.remove('handed-over');
+  audit.settle();
+  expect(audit.findings('token-survives-logout')).toEqual([]);
+  expect(audit.item('clean-logout').status).toBe('not-exercised');
 });
 
 test('a logout before the login earns no pass', () => {

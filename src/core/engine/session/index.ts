@@ -53,6 +53,7 @@ export class Session {
     if (!source.isTopFrame) return;
     this.#logins.form(shown, time, source);
     if (shown) this.logouts.formShown(time);
+    else this.logouts.formGone();
   }
 
   settle(): void {

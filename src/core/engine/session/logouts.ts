@@ -76,6 +76,11 @@ export class Logouts {
     this.#sign({ turnedAway: time });
   }
 
+  /** A form that has gone, or that was used to log in, says nothing about a token that is dropped later. */
+  formGone(): void {
+    delete this.#signs.turnedAway;
+  }
+
   /** Call after a sweep, once the newest logout has had time to settle. */
   check(time: number): void {
     const logout = this.#journal.facts.logouts.at(-1);
@@ -86,6 +91,7 @@ export class Logouts {
 
   /** A new login overwrites the stores, so an unsettled logout is judged by what they hold now. */
   loginBegins(time: number): void {
+    this.formGone();
     const logout = this.#journal.facts.logouts.at(-1);
     if (!logout || logout.nextLoginAt !== undefined || time < logout.time) return;
     this.check(time);
