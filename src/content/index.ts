@@ -1,6 +1,7 @@
 import type { FrameRequest, StoreLocation } from '../core/schema/observation.js';
 import type { Surface } from '../core/schema/terms.js';
 import { ServedDocument } from './document.js';
+import { pressesLogout } from './logout-control.js';
 import { PageState } from './page-state.js';
 import { Relay } from './relay.js';
 import { sweepCaches } from './sweep-caches.js';
@@ -86,6 +87,11 @@ function start(): void {
     for (const [type, listener] of Object.entries(lifecycle))
       addEventListener(type, (event) => event.isTrusted && listener(event), { capture: true, signal });
     typed.listen(signal);
+    addEventListener('click', (click) => pressesLogout(click) && relay.report({ type: 'logout-pressed' }), {
+      capture: true,
+      passive: true,
+      signal,
+    });
   }
 
   function greet(): void {

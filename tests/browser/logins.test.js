@@ -63,6 +63,24 @@ test('a form login is refused, then works, and is proved to outlive its logout',
 });
 
 test.each([
+  ['<li role="menuitem"><b>Abmelden</b></li>', true],
+  ['<button aria-label="Sign out"><b>x</b></button>', true],
+  ['<button><b>Clear the cache</b></button>', false],
+  ['<p><b>Log out</b></p>', false],
+])('a click on %s that only drops a token is a logout: %s', async (control, isLogout) => {
+  const site = await startSite({ '/': html(`<script src="/helpers.js"></script>${control}`) });
+  const { page, audit } = await chrome.audited();
+  await page.goto(site.url);
+  await page.evaluate(async () => {
+    Object.assign(localStorage, await logIn());
+    onclick = () => localStorage.removeItem('access');
+  });
+  await audit.report();
+  await page.click('b');
+  expect(linesOf(await audit.stop()).includes('token-survives-logout refresh')).toBe(isLogout);
+});
+
+test.each([
   ['a popup, to its opener', `opener.postMessage({ t }, '*')`, true, true],
   ['a page that is not framed, to its parent', `parent.postMessage({ t }, '*')`, false, true],
   ['a popup, to its own origin', `opener.postMessage({ t }, location.origin)`, true, false],

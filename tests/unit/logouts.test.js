@@ -18,6 +18,7 @@ function isLogout(act) {
 }
 
 const showForm = (audit) => audit.observe({ type: 'login-form', shown: true });
+const press = (audit) => audit.observe({ type: 'logout-pressed' });
 const mutation = (name) => ({ body: { query: `mutation { ${name} { ok } }` } });
 
 describe('a logout is', () => {
@@ -43,6 +44,10 @@ describe('a logout is', () => {
       ({ call }) => (call('/sessions/42', { method: 'DELETE' }), call('/me', { status: 401 })),
     ],
     ['dropping the token and showing the form', ({ audit }) => (audit.remove('access'), showForm(audit))],
+    [
+      'pressing "Log out", after which the app drops its token',
+      ({ audit }) => (press(audit), audit.remove('access')),
+    ],
   ])('%s', (_, act) => expect(isLogout(act)).toBe(true));
 
   test.each([
@@ -75,6 +80,16 @@ describe('a logout is', () => {
         audit.remove('access')
       ),
     ],
+    ['pressing "Log out" and keeping the token', ({ audit }) => press(audit)],
+    [
+      'pressing "Log out" on another device',
+      ({ audit, call }) => (press(audit), call('/sessions/42', { method: 'DELETE' })),
+    ],
+    ['a token that was dropped before the press', ({ audit }) => (audit.remove('access'), press(audit))],
+    [
+      'a token that is dropped long after the press',
+      ({ audit }) => (press(audit), audit.wait(6000), audit.remove('access')),
+    ],
   ])('not %s', (_, act) => expect(isLogout(act)).toBe(false));
 });
 
@@ -89,6 +104,17 @@ test('the form that was used to log in is no sign of a logout', () => {
   audit.settle();
   expect(audit.findings('token-survives-logout')).toEqual([]);
   expect(audit.item('clean-logout').status).toBe('not-exercised');
+});
+
+test('a logout is named by its request, also if the token was dropped first', () => {
+  const { audit, access } = withTokens();
+  audit.store('access', access);
+  press(audit);
+  audit.remove('access');
+  audit.logOut();
+  expect(audit.report().tokens[0].trail.filter(({ action }) => action === 'logout')).toMatchObject([
+    { text: expect.stringMatching(/^Logout at .*\/logout$/) },
+  ]);
 });
 
 test('a logout before the login earns no pass', () => {

@@ -84,6 +84,7 @@ export class Engine {
         if (observation.type === 'covered') return this.#route(observation);
         if (observation.type === 'gap') return journal.gap([observation.surface], observation.reason);
         if (observation.type === 'login-form') return this.#session.loginForm(observation, source);
+        if (observation.type === 'logout-pressed') return this.#session.logouts.pressed(observation.time);
         return this.#trace.observe(observation, source);
       }
       case 'app-page':

@@ -131,7 +131,7 @@ function collectSteps(
       add(token.id, logout.time, {
         lane: 'page',
         action: 'logout',
-        text: logout.url ? `Logout at ${logout.url}` : 'Logout, marked by you',
+        text: logout.url ? `Logout at ${logout.url}` : 'Logout',
       });
     }
     for (const survivor of survivorsOf(context, logout)) {

@@ -58,6 +58,7 @@ export const observationSchema = z.discriminatedUnion('type', [
   }),
   /** Whether the document shows a form to log in with. Sent when that changes. */
   base.extend({ type: z.literal('login-form'), shown: z.boolean() }),
+  base.extend({ type: z.literal('logout-pressed') }),
   /** All that a surface holds now, as [location, value]. With `more`, the next one goes on with the same list. */
   base.extend({
     type: z.literal('snapshot'),

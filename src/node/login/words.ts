@@ -1,13 +1,4 @@
-/** Matches any of the phrases as whole words. Scripts that are written without spaces match anywhere. */
-function anyOf(...lines: string[]): RegExp {
-  const phrases = lines.join('|').replaceAll(' ', '[\\s_-]?');
-  const letter = '[\\p{Script=Latin}\\p{Script=Cyrillic}\\p{Script=Greek}]';
-  const unspaced = '[\\p{Script=Han}\\p{Script=Katakana}\\p{Script=Hiragana}\\p{Script=Hangul}]';
-  return new RegExp(
-    `(?:(?<!${letter})|(?=${unspaced}))(?:${phrases})(?:(?!${letter})|(?<=${unspaced}))`,
-    'iu',
-  );
-}
+import { anyOf, LOG_OUT_PHRASES } from '../../core/phrases.js';
 
 /** The number of words in the label besides the phrase; -1 without the phrase. */
 export function extraWords(label: string, phrase: RegExp): number {
@@ -24,13 +15,7 @@ export const LOG_IN = anyOf(
   'ログイン|サインイン|登 录|登 入|登錄|登陆|로그인|تسجيل الدخول|ورود|התחברות|כניסה|लॉग इन|साइन इन|เข้าสู่ระบบ',
 );
 
-export const LOG_OUT = anyOf(
-  'log out|log off|sign out|sign off|log me out|sign me out|end session',
-  'abmelden|ausloggen|uitloggen|afmelden|logga ut|logg ut|log ud|kirjaudu ulos',
-  'd[ée]connexion|d[ée]connecter|cerrar (?:la )?sesi[oó]n|terminar sess[aã]o|encerrar sess[aã]o|disconnetti',
-  'wyloguj|odhlásit|odhlásiť|kijelentkezés|deconectare|odjava|çıkış|oturumu kapat|đăng xuất|выйти|вийти|αποσύνδεση',
-  'ログアウト|サインアウト|退出登录|登出|注销(?![账帐])|로그아웃|تسجيل الخروج|התנתק|लॉग आउट|साइन आउट|ออกจากระบบ',
-);
+export const LOG_OUT = anyOf(...LOG_OUT_PHRASES);
 
 /** These mean "log out" only when they are all that a control says. */
 export const LEAVE = /^(?:salir|sair|esci|keluar|выход|вихід|退出|خروج|יציאה)$/iu;

@@ -21,6 +21,8 @@ export class Logouts {
   readonly #journal: Journal;
   /** The signs of a logout that prove nothing alone. Any two of them, close together, do. */
   #signs: { request?: Exchange; dropped?: number; turnedAway?: number } = {};
+  /** A press counts only if a token is dropped after it: the app may ask first, or log out another device. */
+  #pressedAt: number | undefined;
 
   constructor(journal: Journal) {
     this.#journal = journal;
@@ -57,17 +59,24 @@ export class Logouts {
     let logout = facts.logouts.at(-1);
     if (!logout || logout.nextLoginAt !== undefined || time - logout.endedAt > SAME_LOGOUT_MS) {
       if (exchange && logout && time <= logout.endedAt) return;
-      const tabId = exchange && exchange.tabId >= 0 ? exchange.tabId : undefined;
-      const url = exchange ? withoutQuery(exchange.url) : null;
-      logout = { time, endedAt: time, url, tabId, tentative, settled: false, survivors: [] };
+      logout = { time, endedAt: time, url: null, tentative, settled: false, survivors: [] };
       remember(facts.logouts, logout, MOST_LOGOUTS);
     } else if (exchange && logout.settled && (exchange.end ?? time) <= logout.endedAt) return;
-    if (exchange) logout.endedAt = Math.max(logout.endedAt, exchange.end ?? time);
+    if (exchange) {
+      logout.endedAt = Math.max(logout.endedAt, exchange.end ?? time);
+      // An app may drop its token first, and tell the server afterwards.
+      logout.url ??= withoutQuery(exchange.url);
+      if (exchange.tabId >= 0) logout.tabId ??= exchange.tabId;
+    }
     logout.tentative &&= tentative;
     for (const name of exchange?.deletedCookies ?? []) remember((logout.deletedCookies ??= []), name);
     logout.settled = false;
     this.#signs = {};
     needs.logout = needs.changed = true;
+  }
+
+  pressed(time: number): void {
+    this.#pressedAt = time;
   }
 
   formShown(time: number): void {
@@ -92,6 +101,7 @@ export class Logouts {
   /** A new login overwrites the stores, so an unsettled logout is judged by what they hold now. */
   loginBegins(time: number): void {
     this.formGone();
+    this.#pressedAt = undefined;
     const logout = this.#journal.facts.logouts.at(-1);
     if (!logout || logout.nextLoginAt !== undefined || time < logout.time) return;
     this.check(time);
@@ -134,10 +144,11 @@ export class Logouts {
       if (!sign.request && isNear(logout.endedAt)) logout.tentative = false;
       return;
     }
+    const followsPress = isNear(dropped) && isNear(this.#pressedAt) && dropped >= this.#pressedAt;
     if (request && isNear(request.time)) {
       if ([dropped, turnedAway].some((time) => isNear(time) && time >= request.time - 1))
         this.mark(request.time, request);
-    } else if (isNear(dropped) && isNear(turnedAway)) this.mark(dropped);
+    } else if (isNear(dropped) && (followsPress || isNear(turnedAway))) this.mark(dropped);
   }
 
   /** An ordinary request shows whether the session carries on, and whether its tokens are still sent. */
